@@ -1,3 +1,4 @@
+using System.Globalization;
 using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Data;
@@ -10,16 +11,78 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
     /// <summary>What messages call the set: usually its file.</summary>
     public string Name { get; } = name;
 
+    public IEnumerable<string> Variables => values.Keys;
+
     public bool Contains(string variable) => values.ContainsKey(variable);
+
+    /// <summary>An element as a program writes it, such as <c>x[2,1]</c>. <paramref name="element"/> counts from 0, last index fastest.</summary>
+    public static string ElementName(string variable, IReadOnlyList<int> shape, int element)
+    {
+        int[] indices = new int[shape.Count];
+        for (int dimension = shape.Count - 1; dimension >= 0; dimension--)
+        {
+            element = Math.DivRem(element, shape[dimension], out int index);
+            indices[dimension] = index + 1;
+        }
+
+        return shape.Count == 0 ? variable : $"{variable}[{string.Join(',', indices)}]";
+    }
 
     /// <summary>The elements of a declared variable, last index fastest, after checking its presence, shape and type.</summary>
     /// <exception cref="InputException">The variable is missing or does not fit its declaration.</exception>
-    public double[] Require(string variable, IReadOnlyList<int> shape, bool isInteger, SourceSpan declaredAt) =>
-        values.TryGetValue(variable, out DataValue? value) && value.Values.Length == shape.Aggregate(1L, (product, size) => product * size)
-            && (!isInteger || value.Values.All(double.IsInteger))
-            ? value.Values
-            : throw new InputException(declaredAt, $"{Name} has no '{variable}' that fits this declaration");
+    public double[] Require(string variable, IReadOnlyList<int> shape, bool isInteger, SourceSpan declaredAt)
+    {
+        bool isEmpty = shape.Contains(0);
+        if (!values.TryGetValue(variable, out DataValue? value))
+        {
+            return isEmpty ? [] : throw new InputException(declaredAt, ReferenceEquals(this, Empty)
+                ? $"'{variable}' needs a value, but no data were given"
+                : $"'{variable}' is missing from {Printable.Of(Name)}{WhatIsThere(variable)}");
+        }
+
+        if (value.Fault is not null)
+            throw Misfit(value.At, $"'{variable}' {value.Fault}");
+
+        // R cannot tell a scalar from an array of one, and JSON cannot write the shape of an array without rows.
+        bool isSingle = value.Values.Length == 1 && shape.All(size => size == 1);
+        if (!shape.SequenceEqual(value.Shape) && !isSingle && !(isEmpty && value.Values.Length == 0))
+        {
+            string hint = shape.Reverse().SequenceEqual(value.Shape) ? "; it may need transposing" : "";
+            throw Misfit(value.At, $"'{variable}' is declared as {Describe(shape)}, but is given as {Describe(value.Shape)}{hint}");
+        }
+
+        int bad = isInteger ? Array.FindIndex(value.Values, number => !double.IsInteger(number) || number is < int.MinValue or > int.MaxValue) : -1;
+        if (bad >= 0)
+        {
+            double number = value.Values[bad];
+            string cause = double.IsInteger(number) ? "outside the range of an int (-2147483648 to 2147483647)" : "but is declared as an integer";
+            throw Misfit(Locate(variable, bad), string.Create(CultureInfo.InvariantCulture, $"{ElementName(variable, shape, bad)} is {number}, {cause}"));
+        }
+
+        return value.Values;
+
+        InputException Misfit(SourceSpan? at, string message) =>
+            at is { } place ? new($"{place.Annotate(message)}\n{declaredAt.Annotate("declared here")}") : new(declaredAt, message);
+    }
 
     /// <summary>Where the file gives one element of a variable, counted last index fastest; null for values given in memory.</summary>
-    public SourceSpan? Locate(string variable, int element) => element >= 0 ? values.GetValueOrDefault(variable)?.At : null;
+    public SourceSpan? Locate(string variable, int element)
+    {
+        DataValue? value = values.GetValueOrDefault(variable);
+        return value is { At: { } at, Offsets: { } offsets } && (uint)element < (uint)offsets.Length
+            ? DataScanner.TokenAt(at.Source, offsets[element])
+            : value?.At;
+    }
+
+    private static string Describe(IReadOnlyList<int> shape) => shape switch
+    {
+        [] => "a single number",
+        [1] => "an array of 1 value",
+        _ => $"an array of {string.Join(" x ", shape)} values",
+    };
+
+    private string WhatIsThere(string variable) =>
+        values.Count == 0 ? ", which defines no variables"
+        : Spelling.Nearest(variable, values.Keys) is { } nearest ? $", which has {Printable.Quote(nearest)}; is one of them misspelt?"
+        : "";
 }
