@@ -1,0 +1,26 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Catena.Numerics.Diagnostics;
+
+internal static class Deviations
+{
+    /// <summary>
+    /// Subtracts the mean of finite values from them and returns it. The second pass takes out the first one's rounding, so equal values
+    /// become exactly zero and a large offset costs no accuracy.
+    /// </summary>
+    public static double Centre(Span<double> values) => SubtractMean(values) + SubtractMean(values);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double SubtractMean(Span<double> values)
+    {
+        double mean = Lanes.Sum(values) / values.Length;
+        var means = new Vector<double>(mean);
+        foreach (ref Vector<double> block in MemoryMarshal.Cast<double, Vector<double>>(values))
+            block -= means;
+        for (int i = values.Length & -Vector<double>.Count; i < values.Length; i++)
+            values[i] -= mean;
+        return mean;
+    }
+}

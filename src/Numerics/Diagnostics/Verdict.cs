@@ -1,0 +1,153 @@
+using MathNet.Numerics.Distributions;
+using static System.FormattableString;
+
+namespace Catena.Numerics.Diagnostics;
+
+/// <summary>Whether Markov chain draws can be trusted, with warnings that say what is wrong and what to do next.</summary>
+/// <param name="Converged">False when some warning is grave. There can be warnings when it is true.</param>
+/// <param name="Warnings">Whole sentences, the grave ones first.</param>
+internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
+{
+    public const double RhatLimit = 1.01;
+    public const int EssPerChain = 100;
+
+    private const int MinDrawsPerChain = 6;
+    private const int NamesShown = 3;
+
+    // Among many variables, a few pass the R-hat limit by chance alone.
+    private const double ChanceShare = 0.05;
+    private const double ChanceRhatLimit = 1.05;
+    private const double FalseAlarmRate = 0.01;
+
+    private const double GraveDivergenceShare = 0.0025;
+    private const double DepthHitShare = 0.01;
+    private const double LowEbfmi = 0.3;
+    private const double GraveEbfmi = 0.2;
+
+    public static Verdict Judge(Evidence evidence)
+    {
+        var advice = new Advice(evidence.Settings);
+        JudgedVariable[] varying = [.. evidence.Variables.Where(variable => !variable.Summary.IsConstant)];
+        Finding?[] mixing = evidence.DrawsPerChain < MinDrawsPerChain
+            ? [new(true, Invariant($"Convergence cannot be judged from {Plural(evidence.DrawsPerChain, "draw")} a chain. {advice.MoreDraws}"))]
+            : [Stuck(evidence, advice), Disagreement(evidence, varying, advice), FewEffectiveDraws(evidence, varying, advice)];
+        Finding?[] all = [Divergences(evidence, advice), .. mixing, SlowEnergy(evidence), NonFinite(evidence), DepthHits(evidence, advice)];
+        Finding[] findings = [.. all.OfType<Finding>().OrderByDescending(finding => finding.IsGrave)];
+        return new Verdict(!findings.Any(finding => finding.IsGrave), [.. findings.Select(finding => finding.Text)]);
+    }
+
+    private static Finding? Stuck(Evidence evidence, Advice advice)
+    {
+        // If nothing that could be a parameter moves, no constant can be put down to the model's structure.
+        JudgedVariable[] candidates = [.. evidence.Variables.Where(variable => variable.Role != VariableRole.Derived)];
+        JudgedVariable[] stuck = candidates.All(variable => variable.Summary.IsConstant) ? candidates : [.. candidates.Where(IsStuck)];
+        return stuck.Length == 0 ? null : new(true, $"{Names(stuck)} never moved in at least one chain, so the draws do not describe the "
+            + $"posterior. Look for a density that is flat, undefined or extremely narrow where the chain stands. {advice.Restart}");
+    }
+
+    /// <summary>The zeros and ones of a Cholesky factor, a correlation matrix or a simplex of one element are meant to be constant.</summary>
+    private static bool IsStuck(JudgedVariable variable) => variable.Role == VariableRole.Parameter && (variable.Summary.IsConstant
+        ? !(variable.Name.EndsWith(']') && (variable.Summary.Median == 0 || Math.Abs(variable.Summary.Median - 1) < 1e-12))
+        : variable.Summary.HasConstantChain);
+
+    private static Finding? Disagreement(Evidence evidence, JudgedVariable[] varying, Advice advice)
+    {
+        JudgedVariable[] high = [.. varying.Where(v => v.Summary.Rhat > RhatLimit).OrderByDescending(v => v.Summary.Rhat)];
+        if (high.Length == 0 || (high.Length <= ChanceShare * varying.Length && AreWithinChance(high, varying.Length, evidence)))
+            return null;
+        string subject = evidence.Chains == 1 ? "The two halves of the chain" : "The chains";
+        string names = Names(high, summary => double.IsFinite(summary.Rhat) ? Invariant($"{summary.Rhat:F3}") : "infinite");
+        return new(true, Invariant($"{subject} disagree: R-hat is above {RhatLimit} for {names}. ")
+            + (high[0].Summary.Rhat > 1.1 ? advice.FarApart : advice.MoreDraws));
+    }
+
+    /// <summary>
+    /// With m well-mixed half-chains, R-hat² − 1 is about (m / ESS) χ²(m − 1) / (m − 1). Each variable is held to the quantile that a healthy
+    /// run passes with all its variables, two R-hats each. Disagreement itself lowers the ESS, so an ESS below its own limit earns no room.
+    /// </summary>
+    private static bool AreWithinChance(JudgedVariable[] high, int variables, Evidence evidence)
+    {
+        double halves = 2.0 * evidence.Chains;
+        return high.Select(variable => variable.Summary).All(summary =>
+        {
+            double ess = double.MaxNumber(summary.LeastEss, (double)EssPerChain * evidence.Chains);
+            double statistic = (summary.Rhat * summary.Rhat - 1) * ess / halves * (halves - 1);
+            return summary.Rhat <= ChanceRhatLimit && 1 - ChiSquared.CDF(halves - 1, statistic) >= FalseAlarmRate / (2.0 * variables);
+        });
+    }
+
+    private static Finding? FewEffectiveDraws(Evidence evidence, JudgedVariable[] varying, Advice advice)
+    {
+        long needed = (long)EssPerChain * evidence.Chains;
+        JudgedVariable[] low = [.. varying.Where(v => v.Summary.LeastEss < needed).OrderBy(v => v.Summary.LeastEss)];
+        if (low.Length == 0)
+            return null;
+        string names = Names(low, summary => Invariant($"{Math.Floor(summary.LeastEss)}"));
+        return new(true, Invariant($"Too few effective draws for reliable means and intervals: bulk or tail ESS is below {needed} for {names}. ")
+            + advice.UntilEss(needed));
+    }
+
+    private static Finding? NonFinite(Evidence evidence)
+    {
+        JudgedVariable[] bad = [.. evidence.Variables.Where(v => v.Summary.NonFiniteDraws > 0).OrderByDescending(v => v.Summary.NonFiniteDraws)];
+        if (bad.Length == 0)
+            return null;
+        bool nothingJudged = evidence.Variables.All(variable => double.IsNaN(variable.Summary.EssBulk));
+        return new(
+            nothingJudged || bad.Any(variable => variable.Role == VariableRole.Parameter),
+            $"Some draws are NaN or infinite, which leaves figures undefined for {Names(bad, summary => Plural(summary.NonFiniteDraws, "draw"))}. "
+            + "Look for an overflow, an argument out of range or an element that is never assigned.");
+    }
+
+    private static Finding? Divergences(Evidence evidence, Advice advice)
+    {
+        (long count, double share, string words) = Tally(evidence, chain => chain.Divergences);
+        if (count == 0)
+            return null;
+        return share > GraveDivergenceShare
+            ? new(true, $"{words} were divergent: the sampler cannot enter part of the posterior, so estimates may be biased and more "
+                + $"draws will not help. {advice.SmallerSteps} If that fails, reparameterise; a hierarchical model often needs its non-centred form.")
+            : new(false, $"{words} {(count == 1 ? "was" : "were")} divergent. So few seldom shift the estimates, but the tails may be "
+                + $"under-explored. {advice.SmallerSteps}");
+    }
+
+    private static Finding? DepthHits(Evidence evidence, Advice advice)
+    {
+        (_, double share, string words) = Tally(evidence, chain => chain.DepthHits);
+        return share >= DepthHitShare
+            ? new(false, $"{words} reached the maximum tree depth, which slows sampling but does not bias it. {advice.DeeperTrees}")
+            : null;
+    }
+
+    private static Finding? SlowEnergy(Evidence evidence)
+    {
+        int[] low = [.. Enumerable.Range(0, evidence.Health.Count).Where(chain => evidence.Health[chain].Ebfmi < LowEbfmi)];
+        if (low.Length == 0)
+            return null;
+        int worst = low.MinBy(chain => evidence.Health[chain].Ebfmi);
+        double least = evidence.Health[worst].Ebfmi;
+        return new(least < GraveEbfmi, Invariant($"E-BFMI is below {LowEbfmi} in {Plural(low.Length, "chain")} ({least:F3} in chain {worst + 1}): ")
+            + "the sampler moves slowly between the centre and the tails. Reparameterise heavy-tailed or hierarchical parts of the model, "
+            + "or give their scales tighter priors.");
+    }
+
+    private static (long Count, double Share, string Words) Tally(Evidence evidence, Func<ChainHealth, long> counted)
+    {
+        long count = evidence.Health.Sum(counted), total = evidence.Health.Sum(chain => chain.Transitions);
+        double share = (double)count / total;
+        return (count, share, Invariant($"{count} of {total} transitions ({100 * share:0.0##}%)"));
+    }
+
+    private static string Plural(int count, string noun) => Invariant($"{count} {noun}{(count == 1 ? "" : "s")}");
+
+    /// <summary>"a (1.2), b (1.1), c (1.1) and 7 more".</summary>
+    private static string Names(JudgedVariable[] variables, Func<VariableSummary, string>? figure = null)
+    {
+        List<string> parts = [.. variables.Take(NamesShown).Select(v => figure is null ? v.Name : $"{v.Name} ({figure(v.Summary)})")];
+        if (variables.Length > NamesShown)
+            parts.Add(Invariant($"{variables.Length - NamesShown} more"));
+        return parts.Count == 1 ? parts[0] : $"{string.Join(", ", parts[..^1])} and {parts[^1]}";
+    }
+
+    private sealed record Finding(bool IsGrave, string Text);
+}
