@@ -1,0 +1,28 @@
+using Catena.Storage.Draws;
+
+namespace Catena.Storage.Runs;
+
+/// <summary>Where a chain stands. Small, so that it can be read often for every chain.</summary>
+/// <param name="Warmup">Warm-up iterations done.</param>
+/// <param name="Draws">Draws stored.</param>
+/// <param name="WarmupSeconds">Time spent in warm-up.</param>
+/// <param name="SamplingSeconds">Time spent drawing and storing.</param>
+/// <param name="Silo">Who committed last; null before the first segment.</param>
+/// <param name="Fingerprint">Of the build and arithmetic that committed last.</param>
+/// <param name="Live">The algorithm's small summary of the draws so far, for live diagnostics.</param>
+internal sealed record ChainProgress(
+    int Warmup, int Draws, double WarmupSeconds, double SamplingSeconds, string? Silo, string? Fingerprint, byte[] Live);
+
+/// <summary>All that a chain's next draw depends on.</summary>
+/// <param name="Run">The run's key.</param>
+/// <param name="Chain">From zero.</param>
+/// <param name="Version">The number of segments committed.</param>
+/// <param name="Progress">As of the same commit.</param>
+/// <param name="State">The algorithm's own; empty before the first segment.</param>
+internal sealed record Checkpoint(Guid Run, int Chain, long Version, ChainProgress Progress, byte[] State);
+
+/// <summary>A stretch of work, ready to commit.</summary>
+/// <param name="Progress">Totals at its end. The store adds the time that storing takes.</param>
+/// <param name="State">The state at its end.</param>
+/// <param name="Blocks">The new draws.</param>
+internal sealed record Segment(ChainProgress Progress, byte[] State, IReadOnlyList<DrawBlock> Blocks);

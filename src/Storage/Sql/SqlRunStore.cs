@@ -1,0 +1,168 @@
+using System.Data.Common;
+using System.Diagnostics;
+using Catena.Storage.Draws;
+using Catena.Storage.Runs;
+
+namespace Catena.Storage.Sql;
+
+/// <summary>The store, in SQL that is not particular to one engine.</summary>
+internal sealed class SqlRunStore(IDatabase database) : IRunStore
+{
+    /// <summary>Contents are cut into parts of this size, well under any engine's limit on one value.</summary>
+    internal const int PartLength = 4 << 20;
+
+    private const string SelectRuns =
+        "SELECT id, name, created_unix_ms, job, layout, compile_seconds, state, failure, target_draws, target_may_grow FROM runs";
+
+    private const string ProgressColumns = "warmup, draws, warmup_seconds, sampling_seconds, silo, fingerprint, live";
+
+    public Task<bool> CreateRun(NewRun run) => database.Write(async sql =>
+    {
+        int added = await sql.Execute(
+            """
+            INSERT INTO runs (id, name, created_unix_ms, job, state, target_draws, target_may_grow)
+            VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6) ON CONFLICT (name) DO NOTHING
+            """,
+            run.Id, run.Name, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), run.Job, (int)RunState.Queued,
+            run.Target.Draws, run.Target.MayGrow ? 1 : 0);
+        if (added == 0)
+            return false;
+
+        foreach (RunInput input in run.Inputs)
+        {
+            await sql.Execute("INSERT INTO inputs (run, role, name, hash) VALUES (@p0, @p1, @p2, @p3)", run.Id, input.Role, input.Name, input.Hash);
+            await sql.ExecuteEach(
+                "INSERT INTO contents (hash, part, bytes) VALUES (@p0, @p1, @p2) ON CONFLICT (hash, part) DO NOTHING", Parts(input));
+        }
+
+        object?[][] chains = [.. Enumerable.Range(0, run.Chains).Select(chain => new object?[] { run.Id, chain })];
+        await sql.ExecuteEach("INSERT INTO chains (run, chain) VALUES (@p0, @p1)", chains);
+        await sql.ExecuteEach("INSERT INTO checkpoints (run, chain) VALUES (@p0, @p1)", chains);
+        return true;
+    });
+
+    public async Task<RunRecord?> GetRun(Guid id) => (await Query($"{SelectRuns} WHERE id = @p0", ToRun, id)).FirstOrDefault();
+
+    public async Task<RunRecord?> FindRun(string name) => (await Query($"{SelectRuns} WHERE name = @p0", ToRun, name)).FirstOrDefault();
+
+    public async Task<IReadOnlyList<RunRecord>> ListRuns() => await Query($"{SelectRuns} ORDER BY created_unix_ms, name", ToRun);
+
+    public async Task DeleteRun(Guid id)
+    {
+        await database.Write(async sql =>
+        {
+            await sql.Execute("DELETE FROM runs WHERE id = @p0", id);
+            return await sql.Execute("DELETE FROM contents WHERE hash NOT IN (SELECT hash FROM inputs)");
+        });
+        await database.Reclaim(id);
+    }
+
+    public async Task<IReadOnlyList<RunInput>> ReadInputs(Guid run)
+    {
+        List<Part> parts = await Query(
+            "SELECT role, name, i.hash, bytes FROM inputs i LEFT JOIN contents c ON c.hash = i.hash WHERE run = @p0 ORDER BY role, part",
+            row => new Part(row.GetString(0), row.GetString(1), row.GetString(2), Bytes(row, 3)), run);
+        List<RunInput> inputs = [];
+        foreach (IGrouping<string, Part> role in parts.GroupBy(part => part.Role))
+        {
+            using MemoryStream content = new(role.Sum(part => part.Bytes.Length));
+            foreach (Part part in role)
+                content.Write(part.Bytes);
+            RunInput input = new(role.Key, role.First().Name, content.GetBuffer());
+            inputs.Add(input.Hash == role.First().Hash ? input : throw new StoreException($"the stored copy of {input.Name} is damaged"));
+        }
+
+        return inputs;
+    }
+
+    public Task SetLayout(Guid run, string layout, double compileSeconds) =>
+        Execute("UPDATE runs SET layout = @p1, compile_seconds = @p2 WHERE id = @p0 AND layout IS NULL", run, layout, compileSeconds);
+
+    public async Task<bool> ChangeState(Guid run, RunState to, string? failure = null) => 1 == await Execute(
+        "UPDATE runs SET state = @p1, failure = @p2 WHERE id = @p0 AND state IN (@p3, @p4)",
+        run, (int)to, failure, (int)RunState.Queued, (int)RunState.Running);
+
+    public Task Requeue(Guid run, DrawTarget target) => Execute(
+        "UPDATE runs SET state = @p1, failure = NULL, target_draws = @p2, target_may_grow = @p3 WHERE id = @p0",
+        run, (int)RunState.Queued, target.Draws, target.MayGrow ? 1 : 0);
+
+    public Task RaiseTarget(Guid run, int draws) => Execute("UPDATE runs SET target_draws = @p1 WHERE id = @p0 AND target_draws < @p1", run, draws);
+
+    public async Task<IReadOnlyList<ChainProgress>> ReadProgress(Guid run) =>
+        await Query($"SELECT {ProgressColumns} FROM chains WHERE run = @p0 ORDER BY chain", ToProgress, run);
+
+    public async Task<Checkpoint?> LatestCheckpoint(Guid run, int chain) => (await Query(
+        $"SELECT {ProgressColumns}, version, state FROM chains JOIN checkpoints USING (run, chain) WHERE run = @p0 AND chain = @p1",
+        row => new Checkpoint(run, chain, row.GetInt64(7), ToProgress(row), Bytes(row, 8)), run, chain)).FirstOrDefault();
+
+    public Task<bool> CommitIfLatest(Checkpoint from, Segment segment) => database.Write(async sql =>
+    {
+        long started = Stopwatch.GetTimestamp();
+        int moved = await sql.Execute(
+            "UPDATE checkpoints SET version = version + 1, state = @p3 WHERE run = @p0 AND chain = @p1 AND version = @p2",
+            from.Run, from.Chain, from.Version, segment.State);
+        if (moved == 0)
+            return false;
+
+        await sql.ExecuteEach(
+            "INSERT INTO blocks (run, column_group, chain, first_draw, draws, width, bytes) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6)",
+            segment.Blocks.Select(block => new object?[] { from.Run, block.Group, from.Chain, block.FirstDraw, block.Draws, block.Columns, block.Bytes }));
+        ChainProgress to = segment.Progress;
+        await sql.Execute(
+            $"UPDATE chains SET ({ProgressColumns}) = (@p2, @p3, @p4, @p5, @p6, @p7, @p8) WHERE run = @p0 AND chain = @p1",
+            from.Run, from.Chain, to.Warmup, to.Draws, to.WarmupSeconds, to.SamplingSeconds + Stopwatch.GetElapsedTime(started).TotalSeconds,
+            to.Silo, to.Fingerprint, to.Live);
+        return true;
+    });
+
+    public Task ReadBlocks(Guid run, BlockQuery query, Action<int, DrawBlock> receive) => database.Read(sql => sql.Visit(
+        """
+        SELECT chain, first_draw, draws, width, bytes FROM blocks
+        WHERE run = @p0 AND column_group = @p1 AND chain BETWEEN @p2 AND @p3 AND first_draw < @p5 AND first_draw + draws > @p4
+        ORDER BY chain, first_draw
+        """,
+        row => receive(row.GetInt32(0), new DrawBlock(query.Group, row.GetInt32(1), row.GetInt32(2), row.GetInt32(3), Bytes(row, 4))),
+        run, query.Group, query.Chain ?? 0, query.Chain ?? int.MaxValue, query.FirstDraw, query.EndDraw));
+
+    public Task<IDisposable?> TryLock(Guid run) => database.TryLock(run);
+
+    public bool IsLocked(Guid run) => database.IsLocked(run);
+
+    public void Dispose() => database.Dispose();
+
+    private static IEnumerable<object?[]> Parts(RunInput input)
+    {
+        for (int part = 0; (long)part * PartLength < input.Content.Length; part++)
+        {
+            int start = part * PartLength;
+            yield return [input.Hash, part, input.Content.AsSpan(start, Math.Min(PartLength, input.Content.Length - start)).ToArray()];
+        }
+    }
+
+    private static RunRecord ToRun(DbDataReader row) => new()
+    {
+        Id = Guid.ParseExact(row.GetString(0), "N"),
+        Name = row.GetString(1),
+        Created = DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(2)),
+        Job = row.GetString(3),
+        Layout = Text(row, 4),
+        CompileSeconds = row.GetDouble(5),
+        State = (RunState)row.GetInt32(6),
+        Failure = Text(row, 7),
+        Target = new DrawTarget(row.GetInt32(8), row.GetInt32(9) != 0),
+    };
+
+    private static ChainProgress ToProgress(DbDataReader row) =>
+        new(row.GetInt32(0), row.GetInt32(1), row.GetDouble(2), row.GetDouble(3), Text(row, 4), Text(row, 5), Bytes(row, 6));
+
+    private static string? Text(DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
+
+    private static byte[] Bytes(DbDataReader row, int column) => row.GetValue(column) as byte[] ?? [];
+
+    private Task<List<T>> Query<T>(string text, Func<DbDataReader, T> read, params object?[] values) =>
+        database.Read(sql => sql.Query(text, read, values));
+
+    private Task<int> Execute(string text, params object?[] values) => database.Write(sql => sql.Execute(text, values));
+
+    private sealed record Part(string Role, string Name, string Hash, byte[] Bytes);
+}

@@ -1,0 +1,66 @@
+using Catena.Storage.Sql;
+
+namespace Catena.Storage.Sqlite;
+
+/// <summary>A store on this machine: a folder with a SQLite database, a lock file for each run, and a log.</summary>
+internal sealed class StoreFolder(string path)
+{
+    private readonly string fullPath = Path.GetFullPath(path);
+
+    /// <summary>The folder as the user wrote it.</summary>
+    public string Name { get; } = path;
+
+    public string DatabasePath => Path.Combine(fullPath, "catena.db");
+
+    public string LogPath => Path.Combine(fullPath, "catena.log");
+
+    /// <summary>SQLite keeps this file for as long as anyone has the database open, or after a crash.</summary>
+    public bool HasWriteAheadLog => File.Exists(DatabasePath + "-wal");
+
+    private string LocksPath => Path.Combine(fullPath, "locks");
+
+    public string LockPath(Guid run) => Path.Combine(LocksPath, run.ToString("N"));
+
+    /// <summary>Opens the store that is there, or returns null and writes nothing.</summary>
+    public async Task<IRunStore?> OpenExisting()
+    {
+        RefuseFile();
+        return File.Exists(DatabasePath) ? new SqlRunStore(await SqliteDatabase.Open(this, Schema.Steps("BLOB"))) : null;
+    }
+
+    public async Task<IRunStore> OpenOrCreate()
+    {
+        RefuseFile();
+        try
+        {
+            Directory.CreateDirectory(fullPath);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new StoreException($"cannot create the store {Name}: {error.Message}", isRefusal: true, error);
+        }
+
+        return new SqlRunStore(await SqliteDatabase.Open(this, Schema.Steps("BLOB")));
+    }
+
+    /// <summary>Takes away a closed store that has no runs, unless another process has it open. Other files in the folder stay.</summary>
+    public void RemoveUnused()
+    {
+        if (HasWriteAheadLog)
+            return;
+
+        File.Delete(DatabasePath);
+        File.Delete(LogPath);
+        foreach (string folder in (string[])[LocksPath, fullPath])
+        {
+            if (Directory.Exists(folder) && !Directory.EnumerateFileSystemEntries(folder).Any())
+                Directory.Delete(folder);
+        }
+    }
+
+    private void RefuseFile()
+    {
+        if (File.Exists(fullPath))
+            throw new StoreException($"{Name} is a file, but a store is a folder", isRefusal: true);
+    }
+}

@@ -1,0 +1,213 @@
+using Catena.Storage.Draws;
+using Catena.Storage.Runs;
+using Catena.Storage.Sql;
+
+namespace Catena.Storage.Tests;
+
+/// <summary>What every store must do. A subclass supplies the engine.</summary>
+public abstract class RunStoreContract
+{
+    private const int Columns = 2 * DrawBlock.GroupWidth + 3;
+
+    /// <summary>Opens another handle on this test's store, as a second process would.</summary>
+    private protected abstract Task<IRunStore> Open();
+
+    private protected static NewRun Run(string name, params RunInput[] inputs) => new(Guid.NewGuid(), name, "{}", 2, new DrawTarget(10, true), inputs);
+
+    private static double Value(int chain, int draw, int column) => chain * 1e6 + draw * 1e3 + column + 0.1;
+
+    private static Segment After(Checkpoint from, int draws, byte state = 1)
+    {
+        int first = from.Progress.Draws;
+        double[] rows = [.. Enumerable.Range(0, draws * Columns).Select(i => Value(from.Chain, first + i / Columns, i % Columns))];
+        return new Segment(new ChainProgress(7, first + draws, 1, 2, "here", "build", [9]), [state], DrawBlock.Encode(rows, Columns, first));
+    }
+
+    private static async Task Append(IRunStore store, Guid run, int chain, int draws)
+    {
+        Checkpoint from = await store.LatestCheckpoint(run, chain);
+        Assert.True(await store.CommitIfLatest(from, After(from, draws)));
+    }
+
+    [Theory]
+    [InlineData("schools")]
+    [InlineData("'); DROP TABLE runs; --")]
+    [InlineData("../../é 学校 %_")]
+    public async Task ARunIsFoundByItsExactName(string name)
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run(name);
+        Assert.True(await store.CreateRun(run));
+
+        using IRunStore other = await Open();
+        RunRecord found = await other.FindRun(name);
+        Assert.Equal((run.Id, name, "{}", RunState.Queued, run.Target), (found.Id, found.Name, found.Job, found.State, found.Target));
+        Assert.Equal(found, await other.GetRun(run.Id));
+        Assert.Equal([found], await other.ListRuns());
+        Assert.Null(await other.FindRun("%"));
+        Assert.Equal([0, 0], (await other.ReadProgress(run.Id)).Select(chain => chain.Draws));
+    }
+
+    [Fact]
+    public async Task ATakenNameAddsNothing()
+    {
+        using IRunStore store = await Open();
+        await store.CreateRun(Run("a"));
+        NewRun second = Run("a", new RunInput("data", "d", [1]));
+        Assert.False(await store.CreateRun(second));
+        Assert.Empty(await store.ReadInputs(second.Id));
+        Assert.Null(await store.LatestCheckpoint(second.Id, 0));
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(SqlRunStore.PartLength)]
+    [InlineData(2 * SqlRunStore.PartLength + 1)]
+    public async Task SharedInputsOutliveTheFirstRunThatHadThem(int length)
+    {
+        byte[] content = new byte[length];
+        new Random(1).NextBytes(content);
+        using IRunStore store = await Open();
+        NewRun first = Run("a", new RunInput("data", "a.json", content)), second = Run("b", new RunInput("data", "b.json", content));
+        await store.CreateRun(first);
+        await store.CreateRun(second);
+        await store.DeleteRun(first.Id);
+
+        RunInput input = Assert.Single(await store.ReadInputs(second.Id));
+        Assert.Equal(("data", "b.json"), (input.Role, input.Name));
+        Assert.True(content.AsSpan().SequenceEqual(input.Content));
+    }
+
+    [Fact]
+    public async Task TheFirstEndingStandsUntilTheRunIsQueuedAgain()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        Assert.True(await store.ChangeState(run.Id, RunState.Running));
+        Assert.True(await store.ChangeState(run.Id, RunState.Failed, "why"));
+        Assert.False(await store.ChangeState(run.Id, RunState.Completed));
+        Assert.True(await store.GetRun(run.Id) is { State: RunState.Failed, Failure: "why" });
+
+        await store.Requeue(run.Id, new DrawTarget(30, false));
+        Assert.True(await store.GetRun(run.Id) is { State: RunState.Queued, Failure: null, Target: (30, false) });
+    }
+
+    [Fact]
+    public async Task LateRepeatsChangeNeitherTargetNorLayout()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        await store.RaiseTarget(run.Id, 40);
+        await store.RaiseTarget(run.Id, 20);
+        await store.SetLayout(run.Id, "first", 0.5);
+        await store.SetLayout(run.Id, "second", 9);
+        Assert.True(await store.GetRun(run.Id) is { Target.Draws: 40, Layout: "first", CompileSeconds: 0.5 });
+    }
+
+    [Fact]
+    public async Task OfManyCommitsFromOneCheckpointExactlyOneCounts()
+    {
+        using IRunStore store = await Open(), other = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        Checkpoint from = await store.LatestCheckpoint(run.Id, 1);
+
+        bool[] won = await Task.WhenAll(
+            Enumerable.Range(1, 8).Select(n => Task.Run(() => (n % 2 == 0 ? store : other).CommitIfLatest(from, After(from, n, (byte)n)))));
+
+        Assert.Single(won, true);
+        int winner = Array.IndexOf(won, true) + 1;
+        Checkpoint latest = await store.LatestCheckpoint(run.Id, 1);
+        Assert.Equal((1L, winner, (byte)winner), (latest.Version, latest.Progress.Draws, latest.State[0]));
+        Assert.True(latest.Progress is { Warmup: 7, WarmupSeconds: 1, SamplingSeconds: > 2, Silo: "here", Fingerprint: "build", Live: [9] });
+        List<int> blocks = [];
+        await store.ReadBlocks(run.Id, new BlockQuery(0, null, 0, 100), (_, block) => blocks.Add(block.Draws));
+        Assert.Equal([winner], blocks);
+    }
+
+    [Fact]
+    public async Task ACommitThatFailsPartWayLeavesNothing()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        Checkpoint from = await store.LatestCheckpoint(run.Id, 0);
+        Segment good = After(from, 3);
+
+        await Assert.ThrowsAsync<StoreException>(() => store.CommitIfLatest(from, good with { Blocks = [.. good.Blocks, good.Blocks[0]] }));
+
+        Assert.True(await store.CommitIfLatest(from, good));
+    }
+
+    [Fact]
+    public async Task DrawsReadBackByColumnAndByRowFromUnequalChains()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        foreach ((int chain, int count) in new[] { (0, 3), (1, 4), (0, 0), (0, 1), (0, 5), (1, 2) })
+            await Append(store, run.Id, chain, count);
+
+        int[] lengths = [8, 4];
+        StoredDraws draws = new(store, run.Id, Columns, lengths);
+        double[][][] columns = await draws.ReadColumns(60, 70);
+        for (int column = 0; column < 70; column++)
+        {
+            for (int chain = 0; chain < 2; chain++)
+                Assert.Equal(Enumerable.Range(0, lengths[chain]).Select(draw => Value(chain, draw, 60 + column)), columns[column][chain]);
+        }
+
+        Assert.Equal(Enumerable.Range(0, 4 * Columns).Select(i => Value(0, 2 + i / Columns, i % Columns)), await draws.ReadRows(0, 2, 4));
+    }
+
+    [Fact]
+    public async Task ADeletedRunTakesNoCommitsAndItsDrawsAreReportedMissing()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        await Append(store, run.Id, 0, 3);
+        Checkpoint from = await store.LatestCheckpoint(run.Id, 0);
+        await store.DeleteRun(run.Id);
+
+        Assert.False(await store.CommitIfLatest(from, After(from, 1)));
+        await Assert.ThrowsAsync<StoreException>(() => new StoredDraws(store, run.Id, Columns, [3, 0]).ReadColumns(0, 1));
+        Assert.True(await store.CreateRun(Run("a")));
+    }
+
+    [Fact]
+    public async Task ALockExcludesOthersUntilItIsReleased()
+    {
+        using IRunStore store = await Open(), other = await Open();
+        Guid run = Guid.NewGuid();
+        Assert.False(other.IsLocked(run));
+        using (IDisposable held = await store.TryLock(run))
+        {
+            Assert.NotNull(held);
+            Assert.True(other.IsLocked(run));
+            Assert.Null(await other.TryLock(run));
+            Assert.False(other.IsLocked(Guid.NewGuid()));
+        }
+
+        Assert.False(other.IsLocked(run));
+        using IDisposable next = await other.TryLock(run);
+        Assert.NotNull(next);
+    }
+
+    [Fact]
+    public async Task ManyMayOpenANewStoreAtOnce()
+    {
+        await Task.WhenAll(Enumerable.Range(0, 8).Select(n => Task.Factory.StartNew(
+            async () =>
+            {
+                using IRunStore store = await Open();
+                await store.CreateRun(Run($"run {n}"));
+            },
+            TaskCreationOptions.LongRunning).Unwrap()));
+
+        using IRunStore last = await Open();
+        Assert.Equal(8, (await last.ListRuns()).Count);
+    }
+}
