@@ -1,0 +1,122 @@
+using System.Globalization;
+using System.Text;
+using Catena.Numerics.Mcmc;
+using static System.FormattableString;
+
+namespace Catena.Client.Formats;
+
+/// <summary>What a Stan CSV file says about its chain, above the draws.</summary>
+/// <param name="Model">The model's name. Characters that a Stan name cannot hold are written as underscores.</param>
+/// <param name="Chain">The chain's number, from 1.</param>
+/// <param name="Seed">The run's seed.</param>
+/// <param name="Settings">The sampler's settings.</param>
+/// <param name="Thin">The iterations for each row.</param>
+/// <param name="Rows">How many rows will be written.</param>
+/// <param name="StepSize">The adapted step size.</param>
+/// <param name="InverseMass">The adapted diagonal; empty for a model without parameters.</param>
+internal sealed record StanCsvHeader(
+    string Model, int Chain, ulong Seed, NutsSettings Settings, int Thin, int Rows, double StepSize, IReadOnlyList<double> InverseMass);
+
+/// <summary>Writes one chain as Stan CSV, a row at a time. Numbers take the shortest form that reads back to the same bits.</summary>
+internal sealed class StanCsvWriter
+{
+    /// <summary>Room for any double and its separator.</summary>
+    private const int CellBytes = 32;
+
+    private readonly Stream output;
+    private readonly int columns;
+    private readonly byte[] buffer = new byte[64 * 1024];
+    private int buffered;
+    private int rowsLeft;
+
+    /// <param name="output">Stays open; the caller disposes of it.</param>
+    /// <param name="header">Written at once.</param>
+    /// <param name="columns">The sampler's columns and then the variables, named like <c>a[1,2]</c>, first index fastest.</param>
+    public StanCsvWriter(Stream output, StanCsvHeader header, IReadOnlyList<string> columns)
+    {
+        (this.output, this.columns, rowsLeft) = (output, columns.Count, header.Rows);
+        string model = string.Concat(header.Model.Select(character => char.IsAsciiLetterOrDigit(character) ? character : '_'));
+        WriteText(Invariant($"""
+            # model = {model}
+            # method = sample
+            #   sample
+            #     num_samples = {(long)header.Rows * header.Thin}
+            #     num_warmup = {header.Settings.Warmup}
+            #     save_warmup = 0
+            #     thin = {header.Thin}
+            #     adapt
+            #       engaged = {(header.Settings.Warmup > 0 ? 1 : 0)}
+            #       delta = {header.Settings.TargetAcceptance}
+            #     algorithm = hmc
+            #       hmc
+            #         engine = nuts
+            #           nuts
+            #             max_depth = {header.Settings.MaxDepth}
+            #         metric = diag_e
+            # id = {header.Chain}
+            # random
+            #   seed = {header.Seed}
+            {string.Join(',', columns.Select(ColumnNames.ToStanCsv))}
+            # Adaptation terminated
+            # Step size = {header.StepSize}
+            # Diagonal elements of inverse mass matrix:
+            # {string.Join(", ", header.InverseMass.Select(value => value.ToString(CultureInfo.InvariantCulture)))}
+
+            """));
+    }
+
+    public void WriteRow(ReadOnlySpan<double> row)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(row.Length, columns);
+        rowsLeft--;
+        for (int column = 0; column < row.Length; column++)
+        {
+            if (buffer.Length - buffered < CellBytes)
+                Flush();
+            buffered += Format(row[column], buffer.AsSpan(buffered));
+            buffer[buffered++] = (byte)(column == row.Length - 1 ? '\n' : ',');
+        }
+    }
+
+    /// <summary>Writes what is left, and the timing that ends the file.</summary>
+    /// <exception cref="InvalidOperationException">The header promised another number of rows.</exception>
+    public void Finish(double warmupSeconds, double samplingSeconds)
+    {
+        if (rowsLeft != 0)
+            throw new InvalidOperationException("The rows that were written are not those that the header counts.");
+        Flush();
+
+        // rstan keeps only the digits and points of these lines, so an exponent would be misread.
+        WriteText(Invariant($"""
+            #
+            #  Elapsed Time: {warmupSeconds:0.######} seconds (Warm-up)
+            #                {samplingSeconds:0.######} seconds (Sampling)
+            #                {warmupSeconds + samplingSeconds:0.######} seconds (Total)
+            #
+
+            """));
+        output.Flush();
+    }
+
+    private static int Format(double value, Span<byte> cell)
+    {
+        if (!double.IsFinite(value))
+        {
+            ReadOnlySpan<byte> word = double.IsNaN(value) ? "nan"u8 : value > 0 ? "inf"u8 : "-inf"u8;
+            word.CopyTo(cell);
+            return word.Length;
+        }
+
+        value.TryFormat(cell, out int length, default, CultureInfo.InvariantCulture);
+        cell[..length].Replace((byte)'E', (byte)'e');
+        return length;
+    }
+
+    private void WriteText(string text) => output.Write(Encoding.UTF8.GetBytes(text.ReplaceLineEndings("\n")));
+
+    private void Flush()
+    {
+        output.Write(buffer, 0, buffered);
+        buffered = 0;
+    }
+}
