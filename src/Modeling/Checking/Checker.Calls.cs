@@ -1,0 +1,153 @@
+using Catena.Modeling.Syntax;
+using Catena.Modeling.Text;
+
+namespace Catena.Modeling.Checking;
+
+internal sealed partial class Checker
+{
+    private const int MostFormsShown = 12;
+
+    private IEnumerable<string> CallableNames => functions.Keys.Concat(library.Names).Concat(FunctionNames.Stan);
+
+    private Call CheckCall(Call call)
+    {
+        // The name is judged first: an argument of an ODE solver names a function, and would be reported as an unknown variable.
+        if (!IsDefined(FunctionNames.Normalized(call.Name)))
+            throw UnknownFunction(call);
+        if (!isLibrary)
+        {
+            CheckBar(call);
+            CheckContext(call);
+        }
+
+        return Resolve(call with { Arguments = [.. call.Arguments.Select(CheckArgument)] });
+    }
+
+    private Expression CheckArgument(Expression argument) => isLibrary ? CheckTextOrExpression(argument) : CheckExpression(argument);
+
+    private bool IsDefined(string name) => functions.ContainsKey(name) || library.Contains(name);
+
+    /// <summary>Whether the code being checked may do what a function with this suffix may.</summary>
+    private bool InFunction(string suffix) => isLibrary || (function is not null && FunctionNames.Suffix(function.Name) == suffix);
+
+    private static SourceSpan NameOf(Call call) => call.Span with { Length = Math.Min(call.Span.Length, call.Name.Length) };
+
+    private InputException UnknownFunction(Call call)
+    {
+        string name = call.Name, family = FunctionNames.Family(name), quoted = Printable.Quote(name);
+        string? density = CallableNames.FirstOrDefault(other => FunctionNames.IsDensity(other) && (FunctionNames.Family(other) == name || FunctionNames.Family(other) == family));
+        return new InputException(NameOf(call), name switch
+        {
+            _ when FunctionNames.IsStan(FunctionNames.Normalized(name)) => $"the function {quoted} is not supported yet",
+            _ when FunctionNames.Replacement(name) is { } modern => $"{quoted} was removed from Stan; use {modern}",
+            _ when scopes.Find(name) is not null => $"{quoted} is a variable, not a function; index with [...] and multiply with *",
+            _ when density is not null && FunctionNames.Family(density) == name => $"{quoted} is a distribution; use it after '~', or call {density}(y | ...)",
+            _ when density is not null && FunctionNames.IsDensity(FunctionNames.Normalized(name)) => $"there is no function {quoted}; did you mean '{density}'?",
+            _ => $"there is no function {quoted}{Spelling.Suggestion(name, CallableNames)}",
+        });
+    }
+
+    /// <summary>The functions that a distribution after <c>~</c> may stand for: its _lpdf, its _lpmf, or both in that order.</summary>
+    private string[] DensitiesOf(Call distribution)
+    {
+        string name = distribution.Name, quoted = Printable.Quote(name);
+        string[] candidates = [name + "_lpdf", name + "_lpmf"];
+        return Array.FindAll(candidates, IsDefined) is { Length: > 0 } found ? found : throw new InputException(NameOf(distribution), name switch
+        {
+            _ when candidates.Any(FunctionNames.IsStan) => $"the distribution {quoted} is not supported yet",
+            _ when FunctionNames.TakesBar(name) => $"after '~' a distribution is named without its suffix: '{FunctionNames.Family(name)}'",
+            _ when functions.ContainsKey(name + "_log") => $"the suffix _log was removed from Stan; rename '{name}_log' to end in _lpdf or _lpmf",
+            _ => $"there is no distribution {quoted}{Spelling.Suggestion(name, CallableNames.Where(FunctionNames.IsDensity).Select(FunctionNames.Family))}",
+        });
+    }
+
+    private void CheckBar(Call call)
+    {
+        bool takesBar = FunctionNames.TakesBar(call.Name);
+        if (call.HasBar && !takesBar)
+            throw new InputException(call.Span, $"'{call.Name}' is not a probability function, so its arguments are separated by commas, not '|'");
+        if (call.HasBar || !takesBar || call.Arguments.Length < 2)
+            return;
+
+        // Programs written for Stan before 2.33 call _cdf functions with commas.
+        string message = $"'{call.Name}' takes '|' after its first argument, as in {call.Name}(y | ...)";
+        if (FunctionNames.Suffix(call.Name) != "_cdf")
+            throw new InputException(call.Span, message);
+        Warn(call.Span, message);
+    }
+
+    private void CheckContext(Call call)
+    {
+        switch (FunctionNames.Suffix(call.Name))
+        {
+            case "_rng" when block is not (ProgramBlock.TransformedData or ProgramBlock.GeneratedQuantities) && !InFunction("_rng"):
+                throw new InputException(NameOf(call), $"'{call.Name}' is allowed only in transformed data, generated quantities and functions whose names end in _rng");
+            case "_lupdf" or "_lupmf" when block != ProgramBlock.Model && !InFunction("_lpdf") && !InFunction("_lpmf") && !InFunction("_lp"):
+                throw new InputException(NameOf(call), $"'{call.Name}' is allowed only in the model block and in _lpdf, _lpmf and _lp functions; use {FunctionNames.Normalized(call.Name)}");
+            case "_lp":
+                RequireLpAccess(NameOf(call), $"'{call.Name}'");
+                break;
+        }
+    }
+
+    private void RequireLpAccess(SourceSpan at, string what)
+    {
+        if (block is not (ProgramBlock.TransformedParameters or ProgramBlock.Model) && !InFunction("_lp"))
+            throw new InputException(at, $"{what} is allowed only in transformed parameters, the model block and functions whose names end in _lp");
+    }
+
+    /// <summary>Picks the overload that needs the fewest promotions. The program's own definition wins a tie with the library's.</summary>
+    private Call Resolve(Call call)
+    {
+        string name = FunctionNames.Normalized(call.Name);
+        StanType[] types = [.. call.Arguments.Select(argument => argument.Type)];
+        Signature? target = library.Contains(name) ? library.Resolve(name, types) : null;
+        if (functions.TryGetValue(name, out List<FunctionDefinition>? overloads))
+        {
+            int?[] promotions = [.. overloads.Select(overload => overload.ToSignature(isUserDefined: true).Promotions(types))];
+            if (promotions.Min() is { } fewest && !(target?.Promotions(types) < fewest))
+            {
+                FunctionDefinition[] best = [.. overloads.Where((_, index) => promotions[index] == fewest)];
+                if (best.Length > 1)
+                    throw Mismatch(call, "fits several definitions equally well with", best.Select(Form));
+                RequireDataArguments(call, best[0]);
+                target = best[0].ToSignature(isUserDefined: true);
+            }
+        }
+
+        return target is not null ? call with { Target = target, Type = target.Result }
+            : throw Mismatch(call, "does not accept", (overloads ?? []).Select(Form).Concat(library.Contains(name) ? library.Describe(name) : []));
+
+        static string Form(FunctionDefinition definition) => definition.ToSignature(isUserDefined: true).ToString();
+    }
+
+    private static InputException Mismatch(Call call, string verdict, IEnumerable<string> forms)
+    {
+        string[] all = [.. forms];
+        string given = string.Join(", ", call.Arguments.Select(argument => argument.Type));
+        string more = all.Length > MostFormsShown ? $"\n  and {all.Length - MostFormsShown} more" : "";
+        return new InputException($"{call.Span.Annotate($"'{call.Name}' {verdict} ({given})")}\nIts forms are:\n  {string.Join("\n  ", all.Take(MostFormsShown))}{more}");
+    }
+
+    private void RequireDataArguments(Call call, FunctionDefinition definition)
+    {
+        // Where no gradient is taken, every value counts as data.
+        if (block is ProgramBlock.Data or ProgramBlock.TransformedData or ProgramBlock.GeneratedQuantities)
+            return;
+
+        foreach ((FunctionParameter parameter, Expression argument) in definition.Parameters.Zip(call.Arguments))
+        {
+            if (parameter.IsDataOnly && FindNonData(argument) is { } culprit)
+                throw new InputException(culprit.Span, $"the argument '{parameter.Name}' of '{definition.Name}' must be data, but this may depend on parameters");
+        }
+    }
+
+    /// <summary>A part of the expression that may carry a gradient. Integers never do.</summary>
+    private Expression? FindNonData(Expression expression) => expression switch
+    {
+        { Type.Base: BaseType.Int } => null,
+        TargetValue => expression,
+        Variable variable => Lookup(variable) is { Role: Role.DataArgument } or { Block: ProgramBlock.Data or ProgramBlock.TransformedData } ? null : variable,
+        _ => Subtrees.Of(expression).Select(FindNonData).FirstOrDefault(part => part is not null),
+    };
+}

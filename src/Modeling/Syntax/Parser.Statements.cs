@@ -1,0 +1,143 @@
+using System.Collections.Immutable;
+using Catena.Modeling.Text;
+
+namespace Catena.Modeling.Syntax;
+
+internal sealed partial class Parser
+{
+    private ImmutableArray<Statement> Statements() => Braced<Statement>(statements =>
+    {
+        if (IsTypeWord(Current.Text))
+            statements.AddRange(DeclarationList());
+        else
+            statements.Add(Statement());
+    });
+
+    private Statement Statement()
+    {
+        Descend();
+        SourceSpan start = Current.Span;
+        Statement statement = Current.Text switch
+        {
+            "{" => new Compound(start, Statements()),
+            "profile" => Profile(),
+            "if" => If(),
+            "for" => For(),
+            "while" => While(),
+            "else" => throw new InputException(start, "this 'else' follows no 'if'"),
+            _ when IsTypeWord(Current.Text) => new Compound(start, [.. DeclarationList()]),
+            _ => Terminated(),
+        };
+        nesting--;
+        return statement with { Span = From(start) };
+    }
+
+    private Compound Profile()
+    {
+        SourceSpan start = tokens[next++].Span;
+        Expect("(", " after 'profile'");
+        next += Current.Kind == TokenKind.String ? 1 : throw Expected("the profile's name in double quotes");
+        Expect(")");
+        return new Compound(start, Statements());
+    }
+
+    private IfStatement If() => new(tokens[next++].Span, Condition(), Statement(), Accept("else") ? Statement() : null);
+
+    private WhileStatement While() => new(tokens[next++].Span, Condition(), Statement());
+
+    private Expression Condition()
+    {
+        Expect("(", " before the condition");
+        Expression condition = Expression();
+        return Accept(")") ? condition : throw Expected("')' after the condition", At("=") ? "; compare with '=='" : At("|") ? "; 'or' is written '||'" : "");
+    }
+
+    private Statement For()
+    {
+        SourceSpan start = tokens[next++].Span;
+        Expect("(", " after 'for'");
+        if (At("int"))
+            throw new InputException(Current.Span, "a loop variable has no type; write 'for (i in 1:N)'");
+        string variable = Name("variable").Text;
+        Expect("in", " after the loop variable");
+        Expression first = Expression();
+        Expression? last = Accept(":") ? Expression() : null;
+        Expect(")", " after the loop's range");
+        return last is null ? new ForEachStatement(start, variable, first, Statement()) : new ForStatement(start, variable, first, last, Statement());
+    }
+
+    /// <summary>The statements that end with a semicolon.</summary>
+    private Statement Terminated()
+    {
+        SourceSpan start = Current.Span;
+        Statement statement = Current.Text switch
+        {
+            ";" => new Compound(start, []),
+            _ when Accept("break") => new BreakStatement(start),
+            _ when Accept("continue") => new ContinueStatement(start),
+            _ when Accept("return") => new ReturnStatement(start, At(";") ? null : Expression()),
+            "print" => Message(MessageKind.Print),
+            "reject" => Message(MessageKind.Reject),
+            "fatal_error" => Message(MessageKind.FatalError),
+            "target" when Following.Text != "(" => Increment(),
+            "jacobian" when Following.Text == "+=" && !hasVariableNamedJacobian => throw new InputException(start, "'jacobian +=' is not supported yet"),
+            "increment_log_prob" => throw new InputException(start, "'increment_log_prob' was removed from Stan; write 'target += ...;'"),
+            _ => StartingWithExpression(),
+        };
+        EndStatement();
+        return statement;
+    }
+
+    private MessageStatement Message(MessageKind kind)
+    {
+        Token word = tokens[next++];
+        Expect("(", $" after '{word.Text}'");
+        List<Expression> parts = Separated(Expression);
+        Expect(")", " or ','");
+        return new MessageStatement(word.Span, kind, [.. parts]);
+    }
+
+    private TargetIncrement Increment()
+    {
+        SourceSpan start = tokens[next++].Span;
+        Expect("+=", " after 'target'");
+        return new TargetIncrement(start, Expression());
+    }
+
+    private Statement StartingWithExpression()
+    {
+        SourceSpan start = Current.Span;
+        if (Current.Kind == TokenKind.Word && (Following.Kind == TokenKind.Word || Following.Text == "<") && TypeSuggestion() is not null)
+            throw ExpectedType("");
+
+        statementStart = start.Start;
+        Expression left = Expression();
+        if (Accept("~"))
+            return Sampling(left);
+
+        if (Current.Text is "=" or "+=" or "-=" or "*=" or "/=" or ".*=" or "./=")
+        {
+            Expression root = left;
+            while (root is Indexed indexed)
+                root = indexed.Container;
+            if (root is not Variable)
+                throw new InputException(left.Span, "only a variable, or an indexed part of one, can be assigned to");
+            BinaryOperator? binary = Operators.Find(tokens[next++].Text[..^1])?.Operator;
+            return new Assignment(start, left, binary, Expression());
+        }
+
+        return left is Call call ? new CallStatement(start, call) : throw Expected("'=' or '~'");
+    }
+
+    private Sampling Sampling(Expression variate)
+    {
+        if (Current.Kind != TokenKind.Word || Following.Text != "(")
+            throw Expected("a distribution such as 'normal(0, 1)'");
+        Call distribution = Call();
+        if (distribution.HasBar)
+            throw new InputException(distribution.Span, "after '~' the arguments are separated by commas, not '|'");
+        if (At("T") && Following.Text == "[")
+            throw new InputException(Current.Span, "truncation with T[,] is not supported yet; subtract the log probability of the range from target, using _lcdf or _lccdf");
+        return new Sampling(variate.Span, variate, distribution);
+    }
+}
