@@ -30,6 +30,7 @@ internal sealed class Nuts : IKernel
 
     // Scratch, for the iteration under way.
     private readonly PhasePoint head;
+    private readonly Approach approach;
     private readonly Trajectory trajectory;
     private readonly StepSizeSearch search;
     private Waiting waiting;
@@ -49,6 +50,7 @@ internal sealed class Nuts : IKernel
         metricAdaptation = new MetricAdaptation(metric, settings.Warmup);
         stepSizeAdaptation = new DualAveraging(settings.TargetAcceptance);
         head = new PhasePoint(start.Length);
+        approach = new Approach(head, current);
         trajectory = new Trajectory(metric, head, current, settings.MaxDepth);
         search = new StepSizeSearch(metric, head, current, settings.TargetAcceptance);
     }
@@ -57,6 +59,7 @@ internal sealed class Nuts : IKernel
     {
         Nothing,
         ForStart,
+        ForApproach,
         ForSearch,
         ForTrajectory,
     }
@@ -123,6 +126,7 @@ internal sealed class Nuts : IKernel
     {
         Waiting.ForTrajectory => trajectory.Tell(logDensity, ref rng) || EndTransition(),
         Waiting.ForSearch => search.Tell(logDensity, ref rng) || EndSearch(),
+        Waiting.ForApproach => approach.Tell(logDensity) || EndApproach(),
         Waiting.ForStart => Start(logDensity),
         _ => throw new InvalidOperationException("The chain has not asked for a density."),
     };
@@ -184,6 +188,12 @@ internal sealed class Nuts : IKernel
     {
         head.LogDensity = logDensity;
         current.CopyFrom(head);
+        waiting = Waiting.ForApproach;
+        return (Settings.Warmup > 0 && approach.Begin()) || EndApproach();
+    }
+
+    private bool EndApproach()
+    {
         metricAdaptation.Start(current);
         return BeginTransition();
     }
