@@ -35,7 +35,9 @@ internal static partial class SpecialFunctions
             return GammaTailNearLargeMean(a, x);
         if (a.Value < 1 && x <= 1)
             return new Tail(a * Math.Log(x) - LogGammaOfOnePlus(a) + LogSmallShapeSeries(a, -x, 0), IsUpper: false);
-        if (x >= a.Value)
+
+        // At the mean itself the fraction's first terms cancel heavily.
+        if (x >= a.Value + 0.5 * Math.Sqrt(a.Value))
             return new Tail(LogPoissonTerm(a, x) + Dual.Log(a) - Dual.Log(Evaluate(new GammaFraction(a, x))), IsUpper: true);
 
         Dual term = 1, sum = 1;
