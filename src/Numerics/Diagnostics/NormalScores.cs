@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using MathNet.Numerics;
+using Catena.Numerics.Special;
 
 namespace Catena.Numerics.Diagnostics;
 
@@ -30,5 +30,5 @@ internal sealed class NormalScores
         }
     }
 
-    private double Score(double rank) => -Constants.Sqrt2 * SpecialFunctions.ErfcInv(2 * (rank - 0.375) / (untied.Length + 0.25));
+    private double Score(double rank) => SpecialFunctions.NormalQuantile((rank - 0.375) / (untied.Length + 0.25));
 }

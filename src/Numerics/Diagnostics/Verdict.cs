@@ -1,4 +1,4 @@
-using MathNet.Numerics.Distributions;
+using Catena.Numerics.Special;
 using static System.FormattableString;
 
 namespace Catena.Numerics.Diagnostics;
@@ -72,7 +72,8 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         {
             double ess = double.MaxNumber(summary.LeastEss, (double)EssPerChain * evidence.Chains);
             double statistic = (summary.Rhat * summary.Rhat - 1) * ess / halves * (halves - 1);
-            return summary.Rhat <= ChanceRhatLimit && 1 - ChiSquared.CDF(halves - 1, statistic) >= FalseAlarmRate / (2.0 * variables);
+            return summary.Rhat <= ChanceRhatLimit
+                && SpecialFunctions.GammaQ((halves - 1) / 2, statistic / 2) >= FalseAlarmRate / (2.0 * variables);
         });
     }
 

@@ -8,44 +8,30 @@ namespace Catena.Numerics.Mcmc;
 /// A vector padded with zeros to whole blocks of eight lanes, so that a loop over it has no remainder. Each block fills one cache
 /// line, which also keeps the vectors of different chains from sharing one.
 /// </summary>
-internal readonly struct LaneVector
+internal readonly unsafe struct LaneVector
 {
     private const int LineBytes = Lanes.Count * sizeof(double);
 
+    // Holding the pinned array keeps the pointer into it valid.
     private readonly double[] storage;
-    private readonly int start;
+    private readonly void* first;
     private readonly int length;
+    private readonly int blocks;
 
     public LaneVector(int length)
     {
-        this.length = length;
-        storage = GC.AllocateArray<double>((BlockCount + 1) * Lanes.Count, pinned: true);
-        start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(storage, 0) & (LineBytes - 1)) / sizeof(double);
+        (this.length, blocks) = (length, (length + Lanes.Count - 1) / Lanes.Count);
+        storage = GC.AllocateArray<double>((blocks + 1) * Lanes.Count, pinned: true);
+        first = (void*)((Marshal.UnsafeAddrOfPinnedArrayElement(storage, 0) + LineBytes - 1) & -LineBytes);
     }
 
     /// <summary>The elements, without the padding.</summary>
-    public Span<double> Values
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => MemoryMarshal.CreateSpan(ref First, length);
-    }
+    public Span<double> Values => MemoryMarshal.CreateSpan(ref Unsafe.AsRef<double>(first), length);
 
     public Span<Vector512<double>> Blocks
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => MemoryMarshal.CreateSpan(ref Unsafe.As<double, Vector512<double>>(ref First), BlockCount);
-    }
-
-    private int BlockCount
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => (int)((uint)(length + Lanes.Count - 1) / Lanes.Count);
-    }
-
-    private ref double First
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(storage), start);
+        get => MemoryMarshal.CreateSpan(ref Unsafe.AsRef<Vector512<double>>(first), blocks);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

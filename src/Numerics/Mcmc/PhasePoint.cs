@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Catena.Numerics.Randomness;
 
 namespace Catena.Numerics.Mcmc;
@@ -30,13 +31,10 @@ internal sealed class PhasePoint(int dimension) : Point(dimension)
     public double Launch(Point start, ref Rng rng)
     {
         CopyFrom(start);
-        double squares = 0;
-        foreach (ref double momentum in Momentum.Values)
-        {
-            momentum = rng.NextNormal();
-            squares += momentum * momentum;
-        }
-
-        return 0.5 * squares - LogDensity;
+        Ziggurat.Fill(Momentum.Values, ref rng);
+        Vector512<double> squares = default;
+        foreach (Vector512<double> block in Momentum.Blocks)
+            squares += block * block;
+        return 0.5 * Lanes.Total(squares) - LogDensity;
     }
 }
