@@ -1,6 +1,4 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Catena.Numerics.Diagnostics;
 
@@ -16,10 +14,10 @@ internal static class Deviations
     private static double SubtractMean(Span<double> values)
     {
         double mean = Lanes.Sum(values) / values.Length;
-        var means = new Vector<double>(mean);
-        foreach (ref Vector<double> block in MemoryMarshal.Cast<double, Vector<double>>(values))
+        Lanes means = Lanes.Of(mean);
+        foreach (ref Lanes block in Lanes.Blocks(values))
             block -= means;
-        for (int i = values.Length & -Vector<double>.Count; i < values.Length; i++)
+        for (int i = values.Length & -Lanes.Count; i < values.Length; i++)
             values[i] -= mean;
         return mean;
     }

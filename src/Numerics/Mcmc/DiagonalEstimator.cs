@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace Catena.Numerics.Mcmc;
 
@@ -77,11 +76,11 @@ internal sealed class DiagonalEstimator(int dimension)
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Add(in LaneVector value, int count)
         {
-            Span<Vector512<double>> x = value.Blocks, mean = Mean.Blocks, squares = Squares.Blocks;
-            Vector512<double> share = Vector512.Create(1.0 / count);
+            Span<Lanes> x = value.Blocks, mean = Mean.Blocks, squares = Squares.Blocks;
+            Lanes share = Lanes.Of(1.0 / count);
             for (int i = 0; i < x.Length; i++)
             {
-                Vector512<double> deviation = x[i] - mean[i];
+                Lanes deviation = x[i] - mean[i];
                 mean[i] += deviation * share;
                 squares[i] += deviation * (x[i] - mean[i]);
             }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 
 namespace Catena.Numerics.Mcmc;
 
@@ -24,11 +23,11 @@ internal sealed class DiagonalMetric
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void KickAndDrift(PhasePoint point, double stepSize)
     {
-        Span<Vector512<double>> l = scale.Blocks, q = point.Position.Blocks, p = point.Momentum.Blocks, g = point.Gradient.Blocks;
-        Vector512<double> half = Vector512.Create(0.5 * stepSize), whole = Vector512.Create(stepSize);
+        Span<Lanes> l = scale.Blocks, q = point.Position.Blocks, p = point.Momentum.Blocks, g = point.Gradient.Blocks;
+        Lanes half = Lanes.Of(0.5 * stepSize), whole = Lanes.Of(stepSize);
         for (int i = 0; i < l.Length; i++)
         {
-            Vector512<double> momentum = p[i] + half * l[i] * g[i];
+            Lanes momentum = p[i] + half * l[i] * g[i];
             p[i] = momentum;
             q[i] += whole * l[i] * momentum;
         }
@@ -38,15 +37,15 @@ internal sealed class DiagonalMetric
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Kick(PhasePoint point, double stepSize)
     {
-        Span<Vector512<double>> l = scale.Blocks, p = point.Momentum.Blocks, g = point.Gradient.Blocks;
-        Vector512<double> half = Vector512.Create(0.5 * stepSize), squares = default;
+        Span<Lanes> l = scale.Blocks, p = point.Momentum.Blocks, g = point.Gradient.Blocks;
+        Lanes half = Lanes.Of(0.5 * stepSize), squares = default;
         for (int i = 0; i < l.Length; i++)
         {
-            Vector512<double> momentum = p[i] + half * l[i] * g[i];
+            Lanes momentum = p[i] + half * l[i] * g[i];
             p[i] = momentum;
             squares += momentum * momentum;
         }
 
-        return 0.5 * Lanes.Total(squares);
+        return 0.5 * squares.Total();
     }
 }

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 
 namespace Catena.Numerics.Mcmc;
 
@@ -28,16 +27,16 @@ internal readonly unsafe struct LaneVector
     /// <summary>The elements, without the padding.</summary>
     public Span<double> Values => MemoryMarshal.CreateSpan(ref Unsafe.AsRef<double>(first), length);
 
-    public Span<Vector512<double>> Blocks
+    public Span<Lanes> Blocks
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get => MemoryMarshal.CreateSpan(ref Unsafe.AsRef<Vector512<double>>(first), blocks);
+        get => MemoryMarshal.CreateSpan(ref Unsafe.AsRef<Lanes>(first), blocks);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CopyFrom(in LaneVector source)
     {
-        Span<Vector512<double>> to = Blocks, from = source.Blocks;
+        Span<Lanes> to = Blocks, from = source.Blocks;
         for (int i = 0; i < to.Length; i++)
             to[i] = from[i];
     }
@@ -45,7 +44,7 @@ internal readonly unsafe struct LaneVector
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void SwapWith(in LaneVector other)
     {
-        Span<Vector512<double>> a = Blocks, b = other.Blocks;
+        Span<Lanes> a = Blocks, b = other.Blocks;
         for (int i = 0; i < a.Length; i++)
             (a[i], b[i]) = (b[i], a[i]);
     }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Catena.Numerics.Randomness;
 
 namespace Catena.Numerics.Mcmc;
@@ -32,9 +31,9 @@ internal sealed class PhasePoint(int dimension) : Point(dimension)
     {
         CopyFrom(start);
         Ziggurat.Fill(Momentum.Values, ref rng);
-        Vector512<double> squares = default;
-        foreach (Vector512<double> block in Momentum.Blocks)
+        Lanes squares = default;
+        foreach (Lanes block in Momentum.Blocks)
             squares += block * block;
-        return 0.5 * Lanes.Total(squares) - LogDensity;
+        return 0.5 * squares.Total() - LogDensity;
     }
 }

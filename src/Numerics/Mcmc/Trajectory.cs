@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using Catena.Numerics.Randomness;
 
 namespace Catena.Numerics.Mcmc;
@@ -212,12 +211,12 @@ internal sealed class Trajectory
     private static bool JoinTurns(in Tree older, in LaneVector newerFirst, in Tree newer)
     {
         // In order along the trajectory, the older tree runs from a to b and the newer from c to d.
-        Span<Vector512<double>> a = older.First.Blocks, b = older.Last.Blocks, c = newerFirst.Blocks, d = newer.Last.Blocks;
-        Span<Vector512<double>> olderSum = older.Sum.Blocks, newerSum = newer.Sum.Blocks;
-        Vector512<double> adAtA = default, adAtD = default, acAtA = default, acAtC = default, bdAtB = default, bdAtD = default;
+        Span<Lanes> a = older.First.Blocks, b = older.Last.Blocks, c = newerFirst.Blocks, d = newer.Last.Blocks;
+        Span<Lanes> olderSum = older.Sum.Blocks, newerSum = newer.Sum.Blocks;
+        Lanes adAtA = default, adAtD = default, acAtA = default, acAtC = default, bdAtB = default, bdAtD = default;
         for (int i = 0; i < a.Length; i++)
         {
-            Vector512<double> ad = olderSum[i] + newerSum[i], ac = olderSum[i] + c[i], bd = b[i] + newerSum[i];
+            Lanes ad = olderSum[i] + newerSum[i], ac = olderSum[i] + c[i], bd = b[i] + newerSum[i];
             adAtA += ad * a[i];
             adAtD += ad * d[i];
             acAtA += ac * a[i];
@@ -227,9 +226,9 @@ internal sealed class Trajectory
             newerSum[i] = ad;
         }
 
-        return Lanes.Total(adAtA) <= 0 || Lanes.Total(adAtD) <= 0
-            || Lanes.Total(acAtA) <= 0 || Lanes.Total(acAtC) <= 0
-            || Lanes.Total(bdAtB) <= 0 || Lanes.Total(bdAtD) <= 0;
+        return adAtA.Total() <= 0 || adAtD.Total() <= 0
+            || acAtA.Total() <= 0 || acAtC.Total() <= 0
+            || bdAtB.Total() <= 0 || bdAtD.Total() <= 0;
     }
 
     /// <summary>The momenta at the ends of a stretch of the trajectory, and their sum over it.</summary>
