@@ -11,6 +11,7 @@ internal sealed class DrawsFile
     private readonly List<Line> leading = [];
     private readonly long maxValues;
     private TableLayout? layout;
+    private Line? lastComment;
     private int? rowsBeforeAdaptation;
 
     private DrawsFile(string path, long maxValues) => (Path, this.maxValues) = (path, maxValues);
@@ -41,24 +42,29 @@ internal sealed class DrawsFile
         return file;
     }
 
+    /// <summary>A row that begins with a cell like <c>#N/A</c> must not vanish as a comment.</summary>
+    private static bool IsSpreadsheetError(ReadOnlySpan<char> afterHash) =>
+        afterHash.StartsWith("N/A") || afterHash.TrimStart("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") is ['!' or '?', ..];
+
     private void Take(Line line)
     {
         // A spreadsheet pads blank lines with separators, and may quote a comment.
         ReadOnlySpan<char> text = line.Text.AsSpan().TrimStart(" \t,;|\"\u00A0");
         if (text.IsEmpty || (leading.Count == 0 && text.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)))
             return;
-        if (line.Text.AsSpan().TrimStart(" \t\"") is ['#', .. var comment])
-            TakeComment(comment);
+        if (line.Text.AsSpan().TrimStart(" \t\"") is ['#', .. var comment] && !IsSpreadsheetError(comment))
+            TakeComment(line, comment);
         else if (layout is not null)
             TakeRow(layout, line);
-        else if (TableLayout.LooksLikeRow(line.Text) || leading.Count == TableLayout.MaxLeadingLines)
+        else if (TableLayout.LooksLikeRow(line.Text, leading.Count == 0) || leading.Count == TableLayout.MaxLeadingLines)
             StartTable(line);
         else
             leading.Add(line);
     }
 
-    private void TakeComment(ReadOnlySpan<char> comment)
+    private void TakeComment(Line line, ReadOnlySpan<char> comment)
     {
+        lastComment = line with { Text = comment.ToString() };
         if (comment.Contains("Adaptation terminated", StringComparison.Ordinal))
             rowsBeforeAdaptation ??= Rows.Count;
         if (leading.Count > 0 || comment.IndexOf('=') is not (>= 0 and var equals))
@@ -69,6 +75,9 @@ internal sealed class DrawsFile
 
     private void StartTable(Line? firstRow)
     {
+        // NumPy writes the header as a comment.
+        if (leading.Count == 0 && settings.Count == 0 && firstRow is not null && lastComment?.Number == firstRow.Number - 1)
+            leading.Add(lastComment);
         if (leading.Count == 0)
             throw firstRow?.Error(0, "the table starts with numbers; it needs a header line that names its columns") ?? Error("the file holds no table");
 

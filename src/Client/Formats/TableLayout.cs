@@ -48,11 +48,13 @@ internal sealed class TableLayout
 
     public IReadOnlyList<string> Names => names;
 
-    /// <summary>Whether a line is a row and not a title or header, whatever its separator: most of its words are numbers.</summary>
-    public static bool LooksLikeRow(string line)
+    /// <summary>Whether a line is a row and not a title or header, whatever its separator: it is mostly numbers after a row name.</summary>
+    public static bool LooksLikeRow(string line, bool isFirst)
     {
         string[] words = line.Split([',', ';', '|', '\t', ' ', '"'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        return !line.Contains('[', StringComparison.Ordinal) && 2 * words.Count(word => Cells.TryParse(word, out _)) > words.Length;
+        int numbers = words.Count(word => Cells.TryParse(word, out _));
+        return numbers > 0 && !line.Contains('[', StringComparison.Ordinal)
+            && (2 * numbers > words.Length || (!isFirst && 2 * numbers == words.Length && Cells.TryParse(words[^1], out _)));
     }
 
     /// <summary>The values of the named columns.</summary>
