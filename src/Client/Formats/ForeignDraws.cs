@@ -32,7 +32,7 @@ internal sealed class ForeignDraws
             throw new InputException($"{chains[0].Name}: the file has only the sampler's columns, and no variable");
         DrawsPerChain = chains.Min(chain => chain.Rows.Length);
         Health = [.. chains.Select(chain => ChainHealth.From(
-            chain.Column("divergent__"), chain.Column("treedepth__"), chain.Column("energy__"), chain.File.MaxDepth))];
+            chain.DivergenceFlags(), chain.Column("treedepth__"), chain.Column("energy__"), chain.File.MaxDepth))];
         Warnings = [.. FindWarnings()];
     }
 
@@ -139,6 +139,12 @@ internal sealed class ForeignDraws
 
         /// <summary>Empty when there is no such column.</summary>
         public double[] Column(string name) => places.TryGetValue(name, out int place) ? Array.ConvertAll(Rows, row => row[place]) : [];
+
+        /// <summary>Tables from other samplers have a plain column of flags, <c>diverging</c> in PyMC.</summary>
+        public double[] DivergenceFlags() => File.Names
+            .Where(name => name == "divergent__" || (!File.IsStanCsv && Bare(name) is "DIVERGENT" or "DIVERGING"))
+            .Select(Column)
+            .FirstOrDefault(flags => flags.All(flag => flag is 0 or 1 or double.NaN), []);
 
         /// <summary>A 64-bit hash of the draws.</summary>
         public ulong Fingerprint(IEnumerable<string> names)

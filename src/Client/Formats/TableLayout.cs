@@ -33,6 +33,8 @@ internal sealed class TableLayout
         foreach (Range heading in headings)
         {
             string name = ColumnNames.FromStanCsv(Header.Text[heading].Replace("\"\"", "\"", StringComparison.Ordinal));
+            if (ColumnNames.IsSamplerColumn(name))
+                name = name.ToLowerInvariant();
             places.Add(name.Length == 0 ? -1 : names.Count);
             if (name.Length == 0)
                 continue;
@@ -86,17 +88,17 @@ internal sealed class TableLayout
     private static char FindSeparator(string header, string row)
     {
         static bool Has(string line, char separator) => Cells.IndexOfSeparator(line, separator) >= 0;
-        foreach (char separator in ";|")
+        bool commas = Has(header, ',');
+        foreach (char separator in ";|\t")
         {
-            if (Has(row.Length > 0 ? row : header, separator))
+            if (Has(row.Length > 0 ? row : header, separator) && (!commas || Has(header, separator))
+                && !row.Contains($",{separator}", StringComparison.Ordinal))
+            {
                 return separator;
+            }
         }
 
-        bool commas = Has(header, ',');
-        return Has(row.Length > 0 ? row : header, '\t') && (!commas || Has(header, '\t')) && !row.Contains(",\t", StringComparison.Ordinal) ? '\t'
-            : commas ? ','
-            : Has(row, Cells.Blanks) ? Cells.Blanks
-            : Cells.NoSeparator;
+        return commas ? ',' : Has(row, Cells.Blanks) ? Cells.Blanks : Cells.NoSeparator;
     }
 
     private List<Range> Split(Line line)
@@ -111,7 +113,8 @@ internal sealed class TableLayout
         if (!Cells.TryParse(text, out double value))
         {
             string found = text.IsEmpty ? "an empty cell" : Printable.Quote(text);
-            throw line.Error(cell.Start.Value, $"expected a number for {Printable.Quote(name)}, but found {found}");
+            throw line.Error(cell.Start.Value, $"expected a number for {Printable.Quote(name)}, but found {found}; "
+                + "correct the cell, or remove the column if it holds no draws");
         }
 
         // With both marks in one file, one of them groups thousands, and 1.234 could mean either.

@@ -57,6 +57,7 @@ public sealed class ForeignDrawsTests : IDisposable
     [InlineData("a,b\n1,2\n3", "1.csv:3:2: the row ends without a value for 'b'; the file seems to be cut off")]
     [InlineData("# thin = 1\na,b\n1,2\n3,4.1", "1.csv:4:6: the row has no line break")]
     [InlineData("a,b\r\n\r\n1,2\r\n3,oops\r\n", "1.csv:4:3: expected a number for 'b', but found 'oops'")]
+    [InlineData("a,b\n1,&amp;\n3,4\n", "1.csv:2:3: expected a number for 'b', but found '&amp;'")]
     [InlineData("a,b\nx,y\n3,4\n", "1.csv:2:1: expected a number for 'a', but found 'x'")]
     [InlineData("a,b\n1,2\n,4\n", "1.csv:3:1: expected a number for 'a', but found an empty cell")]
     [InlineData("a,b\n1,2\n#N/A,4\n", "1.csv:3:1: expected a number for 'a', but found '#N/A'")]
@@ -129,6 +130,11 @@ public sealed class ForeignDrawsTests : IDisposable
         Assert.Equal(["x"], draws.Names);
         Assert.Equal([new ChainHealth(4, 1, 2, 1.5)], draws.Health);
     }
+
+    [Theory]
+    [InlineData("x,DIVERGENT__\n1,0\n2,1\n")]
+    [InlineData("x,diverging\n1,False\n2,True\n")]
+    public void DivergencesAreCountedUnderOtherNames(string text) => Assert.Equal(1, Read(text).Health[0].Divergences);
 
     [Fact]
     public void TheLimitCountsAllFiles()
