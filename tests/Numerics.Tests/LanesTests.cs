@@ -24,6 +24,7 @@ public sealed class LanesTests
         int whole = terms.Length / 8 * 8;
         for (int i = 0; i < whole; i++)
             lane[i % 8] += terms[i];
-        return terms[whole..].Aggregate(((lane[0] + lane[4]) + (lane[2] + lane[6])) + ((lane[1] + lane[5]) + (lane[3] + lane[7])), (x, y) => x + y);
+        return terms[whole..].Aggregate(
+            ((lane[0] + lane[4]) + (lane[2] + lane[6])) + ((lane[1] + lane[5]) + (lane[3] + lane[7])), (x, y) => x + y);
     }
 }

@@ -48,7 +48,9 @@ internal static class Cells
         return -1;
     }
 
-    /// <summary>Reads a number with a decimal point or comma, or one of the words that Stan, R, Python and spreadsheets write for one.</summary>
+    /// <summary>
+    /// Reads a number with a decimal point or comma, or one of the words that Stan, R, Python and spreadsheets write for one.
+    /// </summary>
     public static bool TryParse(ReadOnlySpan<char> cell, out double value)
     {
         if (double.TryParse(cell, NumberStyles.Float, CultureInfo.InvariantCulture, out value))

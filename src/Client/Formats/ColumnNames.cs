@@ -12,7 +12,9 @@ internal static class ColumnNames
         int first = parts.Length;
         while (first > 1 && parts[first - 1] is { Length: > 0 } part && part.All(char.IsAsciiDigit) && part[0] != '0')
             first--;
-        return first == parts.Length || parts[0].Length == 0 ? name : $"{string.Join('.', parts[..first])}[{string.Join(',', parts[first..])}]";
+        return first == parts.Length || parts[0].Length == 0
+            ? name
+            : $"{string.Join('.', parts[..first])}[{string.Join(',', parts[first..])}]";
     }
 
     /// <summary>Stan reserves names that end in two underscores for the sampler.</summary>

@@ -70,7 +70,8 @@ internal sealed class DrawsFile
         if (leading.Count > 0 || comment.IndexOf('=') is not (>= 0 and var equals))
             return;
         ReadOnlySpan<char> value = comment[(equals + 1)..].TrimStart();
-        settings.TryAdd(comment[..equals].Trim().ToString(), value[..(value.IndexOfAny(" \t,;\"") is >= 0 and var end ? end : value.Length)].ToString());
+        int length = value.IndexOfAny(" \t,;\"") is >= 0 and var end ? end : value.Length;
+        settings.TryAdd(comment[..equals].Trim().ToString(), value[..length].ToString());
     }
 
     private void StartTable(Line? firstRow)
@@ -79,7 +80,8 @@ internal sealed class DrawsFile
         if (leading.Count == 0 && settings.Count == 0 && firstRow is not null && lastComment?.Number == firstRow.Number - 1)
             leading.Add(lastComment);
         if (leading.Count == 0)
-            throw firstRow?.Error(0, "the table starts with numbers; it needs a header line that names its columns") ?? Error("the file holds no table");
+            throw firstRow?.Error(0, "the table starts with numbers; it needs a header line that names its columns")
+                ?? Error("the file holds no table");
 
         // Draws from an approximation are independent, so they would pass every check however poor it is.
         if (settings.GetValueOrDefault("method") is ("variational" or "optimize" or "pathfinder" or "laplace") and var method)
@@ -93,7 +95,8 @@ internal sealed class DrawsFile
     private void TakeRow(TableLayout table, Line line)
     {
         if ((Rows.Count + 1L) * Math.Max(table.Names.Count, ForeignDraws.LeastRowCost) > maxValues)
-            throw line.Error(0, Invariant($"the files hold more than the limit of {ForeignDraws.MaxValues:N0} numbers; thin them or drop columns"));
+            throw line.Error(
+                0, Invariant($"the files hold more than the limit of {ForeignDraws.MaxValues:N0} numbers; thin them or drop columns"));
         Rows.Add(table.ReadRow(line));
 
         // Stan ends every line, so this number may have lost digits.

@@ -36,7 +36,9 @@ internal sealed class ForeignDraws
         Warnings = [.. FindWarnings()];
     }
 
-    /// <summary>The variables, named like <c>a[1,2]</c>, without the sampler's columns. They are a user's text, and may hold anything.</summary>
+    /// <summary>
+    /// The variables, named like <c>a[1,2]</c>, without the sampler's columns. They are a user's text, and may hold anything.
+    /// </summary>
     public IReadOnlyList<string> Names { get; }
 
     public int Chains => chains.Length;
@@ -83,22 +85,25 @@ internal sealed class ForeignDraws
         if (missing.Length == 0)
             return;
         string more = missing.Length > 1 ? Invariant($" and {missing.Length - 1} more") : "";
-        throw new InputException(
-            $"{chain.Name} lacks the column {Printable.Quote(missing[0])}{more} that {model.Name} has; the files must be chains of one model");
+        throw new InputException($"{chain.Name} lacks the column {Printable.Quote(missing[0])}{more} that {model.Name} has; "
+            + "the files must be chains of one model");
     }
 
     private IEnumerable<string> FindWarnings()
     {
         if (chains.FirstOrDefault(chain => chain.Rows.Length < chain.File.PlannedDraws) is { } early)
-            yield return Invariant($"{early.Name} holds {early.Rows.Length} of the {early.File.PlannedDraws} draws that its comments announce.");
+            yield return Invariant(
+                $"{early.Name} holds {early.Rows.Length} of the {early.File.PlannedDraws} draws that its comments announce.");
         if (chains.Any(chain => chain.Rows.Length > DrawsPerChain))
         {
             string shortest = chains.First(chain => chain.Rows.Length == DrawsPerChain).Name;
-            yield return Invariant($"The chains differ in length, so only the first {DrawsPerChain} draws of each are used, as many as {shortest} has.");
+            yield return Invariant(
+                $"The chains differ in length, so only the first {DrawsPerChain} draws of each are used, as many as {shortest} has.");
         }
 
-        if (chains.GroupBy(chain => chain.Fingerprint(Names)).FirstOrDefault(group => group.Count() > 1)?.ToArray() is [var one, var other, ..])
-            yield return $"{one.Name} and {other.Name} hold the same draws, so R-hat and ESS look better than they are. Leave one of them out.";
+        if (chains.GroupBy(chain => chain.Fingerprint(Names)).FirstOrDefault(group => group.Count() > 1)?.ToArray()
+            is [var one, var other, ..])
+            yield return $"{one.Name} and {other.Name} hold the same draws, so R-hat and ESS look better than they are. Leave one out.";
     }
 
     private sealed class Chain
@@ -109,7 +114,8 @@ internal sealed class ForeignDraws
         {
             (File, Name, Rows) = (file, name, rows);
             places = file.Names.Index().ToDictionary(column => column.Item, column => column.Index);
-            Variables = [.. file.Names.Where((column, place) => place != chainColumn && !ColumnNames.IsSamplerColumn(column) && !IsCounter(column))];
+            Variables = [.. file.Names.Where(
+                (column, place) => place != chainColumn && !ColumnNames.IsSamplerColumn(column) && !IsCounter(column))];
         }
 
         public DrawsFile File { get; }
@@ -127,7 +133,8 @@ internal sealed class ForeignDraws
             int column = file.IsStanCsv ? -1 : file.Names.ToList().FindIndex(name => Bare(name) == "CHAIN");
             if (column < 0 || !file.Rows.All(row => double.IsInteger(row[column])))
                 return [new Chain(file, path, [.. file.Rows], -1)];
-            return file.Rows.GroupBy(row => row[column]).Select(rows => new Chain(file, Invariant($"{path} (chain {rows.Key})"), [.. rows], column));
+            return file.Rows.GroupBy(row => row[column])
+                .Select(rows => new Chain(file, Invariant($"{path} (chain {rows.Key})"), [.. rows], column));
         }
 
         public void Copy(string name, Span<double> draws)
@@ -164,7 +171,9 @@ internal sealed class ForeignDraws
         private static string Bare(string name) => name.Trim('.', '_').ToUpperInvariant();
 
         /// <summary>A column that numbers the rows is no variable, if both its name and its values say so.</summary>
-        private bool IsCounter(string name) => !File.IsStanCsv && Bare(name) is "DRAW" or "ITERATION" or "ITER" or "SAMPLE" or "STEP" or "STATE"
-            && Column(name) is var values && values.All(double.IsInteger) && values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second);
+        private bool IsCounter(string name) =>
+            !File.IsStanCsv && Bare(name) is "DRAW" or "ITERATION" or "ITER" or "SAMPLE" or "STEP" or "STATE"
+            && Column(name) is var values && values.All(double.IsInteger)
+            && values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second);
     }
 }

@@ -16,7 +16,9 @@ internal static class LineReader
     /// <summary>Room for four million columns.</summary>
     public const int MaxLineLength = 100_000_000;
 
-    /// <summary>Unlike <see cref="TextReader.ReadLine"/>, this bounds a line's length and tells whether the last one was finished.</summary>
+    /// <summary>
+    /// Unlike <see cref="TextReader.ReadLine"/>, this bounds a line's length and tells whether the last one was finished.
+    /// </summary>
     public static IEnumerable<Line> Read(string path)
     {
         using TextReader reader = TextFile.Open(path);
@@ -30,7 +32,8 @@ internal static class LineReader
             {
                 int length = buffer.AsSpan(start, count - start).IndexOfAny('\r', '\n') is >= 0 and var found ? found : count - start;
                 if (length > MaxLineLength - text.Length)
-                    throw new Line(path, number, "", false).Error(0, Invariant($"the line is longer than the limit of {MaxLineLength:N0} characters"));
+                    throw new Line(path, number, "", false)
+                        .Error(0, Invariant($"the line is longer than the limit of {MaxLineLength:N0} characters"));
                 text.Append(buffer, start, length);
                 afterReturn &= length == 0;
                 start += length;

@@ -24,11 +24,14 @@ internal sealed class ParquetDrawsWriter : IAsyncDisposable
     {
         DataField Counter(string name) => new DataField<int>(columns.Contains(name) ? name + "__" : name);
         DataField[] fields = [Counter("chain"), Counter("draw"), .. columns.Select(name => new DataField<double>(name))];
-        var writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), output, cancellationToken: cancellation).ConfigureAwait(false);
+        var writer =
+            await ParquetWriter.CreateAsync(new ParquetSchema(fields), output, cancellationToken: cancellation).ConfigureAwait(false);
         return new ParquetDrawsWriter(writer, fields);
     }
 
-    /// <summary>Writes consecutive draws of one chain as a row group. The footer grows with groups times columns, so make them long.</summary>
+    /// <summary>
+    /// Writes consecutive draws of one chain as a row group. The footer grows with groups times columns, so make them long.
+    /// </summary>
     /// <param name="chain">From 1.</param>
     /// <param name="firstDraw">The number of the first row within its chain, from 1.</param>
     /// <param name="rows">Whole draws, one after another.</param>

@@ -53,7 +53,8 @@ internal sealed class TableLayout
     /// <summary>Whether a line is a row and not a title or header, whatever its separator: it is mostly numbers after a row name.</summary>
     public static bool LooksLikeRow(string line, bool isFirst)
     {
-        string[] words = line.Split([',', ';', '|', '\t', ' ', '"'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        string[] words =
+            line.Split([',', ';', '|', '\t', ' ', '"'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         int numbers = words.Count(word => Cells.TryParse(word, out _));
         return numbers > 0 && !line.Contains('[', StringComparison.Ordinal)
             && (2 * numbers > words.Length || (!isFirst && 2 * numbers == words.Length && Cells.TryParse(words[^1], out _)));
@@ -70,7 +71,8 @@ internal sealed class TableLayout
         }
 
         if (cells.Count > places.Count)
-            throw line.Error(cells[places.Count].Start.Value, Invariant($"the row has {cells.Count} cells, but the header has {places.Count}"));
+            throw line.Error(
+                cells[places.Count].Start.Value, Invariant($"the row has {cells.Count} cells, but the header has {places.Count}"));
 
         double[] row = new double[names.Count];
         for (int i = hasRowNames ? 1 : 0; i < cells.Count; i++)

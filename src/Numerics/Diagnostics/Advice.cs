@@ -6,7 +6,9 @@ namespace Catena.Numerics.Diagnostics;
 /// <summary>What to do next: flags and values for a Catena run, and general words when <paramref name="settings"/> is null.</summary>
 internal sealed class Advice(NutsSettings? settings)
 {
-    public string MoreDraws => settings is null ? "Run the chains for longer." : "Add draws with `catena extend`, or fit again with more `--draws`.";
+    public string MoreDraws => settings is null
+        ? "Run the chains for longer."
+        : "Add draws with `catena extend`, or fit again with more `--draws`.";
 
     public string Restart => settings is null
         ? "Then try other starting values or a longer warm-up."
@@ -32,5 +34,7 @@ internal sealed class Advice(NutsSettings? settings)
         settings is null ? "a longer warm-up" : Invariant($"`--warmup {Math.Max(4L * settings.Warmup, NutsSettings.DefaultWarmup)}`");
 
     public string UntilEss(long needed) =>
-        settings is null ? MoreDraws : Invariant($"Add draws with `catena extend`, or fit again with `--until-ess {Math.Max(1000, needed)}`.");
+        settings is null
+            ? MoreDraws
+            : Invariant($"Add draws with `catena extend`, or fit again with `--until-ess {Math.Max(1000, needed)}`.");
 }

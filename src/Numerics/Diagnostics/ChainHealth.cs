@@ -8,17 +8,21 @@ namespace Catena.Numerics.Diagnostics;
 internal sealed record ChainHealth(long Transitions, long Divergences, long DepthHits, double Ebfmi)
 {
     /// <summary>From the columns <c>divergent__</c>, <c>treedepth__</c> and <c>energy__</c>. Pass an absent column as empty.</summary>
-    public static ChainHealth From(ReadOnlySpan<double> divergent, ReadOnlySpan<double> treeDepth, ReadOnlySpan<double> energy, int? maxDepth)
+    public static ChainHealth From(
+        ReadOnlySpan<double> divergent, ReadOnlySpan<double> treeDepth, ReadOnlySpan<double> energy, int? maxDepth)
     {
         int divergences = 0, depthHits = 0;
         foreach (double flag in divergent)
             divergences += flag > 0 ? 1 : 0;
         foreach (double depth in treeDepth)
             depthHits += depth >= maxDepth ? 1 : 0;
-        return new ChainHealth(Math.Max(divergent.Length, Math.Max(treeDepth.Length, energy.Length)), divergences, depthHits, EbfmiOf(energy));
+        return new ChainHealth(
+            Math.Max(divergent.Length, Math.Max(treeDepth.Length, energy.Length)), divergences, depthHits, EbfmiOf(energy));
     }
 
-    /// <summary>Σ (Eₙ − Eₙ₋₁)² / Σ (Eₙ − Ē)² (Betancourt, 2016): how far a fresh momentum moves the energy, against its whole spread.</summary>
+    /// <summary>
+    /// Σ (Eₙ − Eₙ₋₁)² / Σ (Eₙ − Ē)² (Betancourt, 2016): how far a fresh momentum moves the energy, against its whole spread.
+    /// </summary>
     private static double EbfmiOf(ReadOnlySpan<double> energy)
     {
         double jumps = 0;

@@ -19,7 +19,9 @@ internal sealed class RunningMoments(int variables)
 
     public long Count { get; private set; }
 
-    /// <summary>One variable's R-hat over the chains that have two draws or more. NaN for fewer than two such chains, or a constant.</summary>
+    /// <summary>
+    /// One variable's R-hat over the chains that have two draws or more. NaN for fewer than two such chains, or a constant.
+    /// </summary>
     public static double Rhat(IReadOnlyList<RunningMoments> chains, int variable)
     {
         int used = 0;
@@ -61,7 +63,9 @@ internal sealed class RunningMoments(int variables)
         return moments;
     }
 
-    /// <summary>Takes one draw. Adding draws one by one, across <see cref="Save"/> too, gives bits that do not depend on the segments.</summary>
+    /// <summary>
+    /// Takes one draw. Adding draws one by one, across <see cref="Save"/> too, gives bits that do not depend on the segments.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> draw)
     {

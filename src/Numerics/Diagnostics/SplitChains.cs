@@ -10,7 +10,9 @@ namespace Catena.Numerics.Diagnostics;
 /// <param name="length">The draws in a half; at least two.</param>
 internal sealed class SplitChains(int halves, int length)
 {
-    /// <summary>Well-mixed chains need a few lags, each one quick pass. This many cost about as much as the transform that gives all.</summary>
+    /// <summary>
+    /// Well-mixed chains need a few lags, each one quick pass. This many cost about as much as the transform that gives all.
+    /// </summary>
     private const int DirectLags = 256;
 
     private readonly double[] means = new double[halves];
@@ -39,7 +41,9 @@ internal sealed class SplitChains(int halves, int length)
         pooled = products[0] / Values.Length + Lanes.Dot(means, means) / (halves - 1);
     }
 
-    /// <summary>Sums autocorrelations in pairs while the pairs are positive, forcing them to fall (Geyer's initial monotone sequence).</summary>
+    /// <summary>
+    /// Sums autocorrelations in pairs while the pairs are positive, forcing them to fall (Geyer's initial monotone sequence).
+    /// </summary>
     public double Ess()
     {
         if (length < 3 || !(pooled > 0 && double.IsFinite(pooled)))

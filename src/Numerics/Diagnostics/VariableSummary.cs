@@ -40,6 +40,8 @@ internal sealed record VariableSummary
     /// <summary>Whether some chain holds exactly one value from start to end.</summary>
     public bool HasConstantChain { get; init; }
 
-    /// <summary>The lesser of the bulk and tail sizes that are defined. A variable with few values, such as an indicator, has no tail size.</summary>
+    /// <summary>
+    /// The lesser of the bulk and tail sizes that are defined. A variable with few values, such as an indicator, has no tail size.
+    /// </summary>
     public double LeastEss => double.MinNumber(EssBulk, EssTail);
 }

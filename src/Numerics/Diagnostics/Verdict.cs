@@ -29,7 +29,7 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         var advice = new Advice(evidence.Settings);
         JudgedVariable[] varying = [.. evidence.Variables.Where(variable => !variable.Summary.IsConstant)];
         Finding?[] mixing = evidence.DrawsPerChain < MinDrawsPerChain
-            ? [new(true, Invariant($"Convergence cannot be judged from {Plural(evidence.DrawsPerChain, "draw")} a chain. {advice.MoreDraws}"))]
+            ? [new(true, $"Convergence cannot be judged from {Plural(evidence.DrawsPerChain, "draw")} a chain. {advice.MoreDraws}")]
             : [Stuck(evidence, advice), Disagreement(evidence, varying, advice), FewEffectiveDraws(evidence, varying, advice)];
         Finding?[] all = [Divergences(evidence, advice), .. mixing, SlowEnergy(evidence), NonFinite(evidence), DepthHits(evidence, advice)];
         Finding[] findings = [.. all.OfType<Finding>().OrderByDescending(finding => finding.IsGrave)];
@@ -45,7 +45,9 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
             + $"posterior. Look for a density that is flat, undefined or extremely narrow where the chain stands. {advice.Restart}");
     }
 
-    /// <summary>The zeros and ones of a Cholesky factor, a correlation matrix or a simplex of one element are meant to be constant.</summary>
+    /// <summary>
+    /// The zeros and ones of a Cholesky factor, a correlation matrix or a simplex of one element are meant to be constant.
+    /// </summary>
     private static bool IsStuck(JudgedVariable variable) => variable.Role == VariableRole.Parameter && (variable.Summary.IsConstant
         ? !(variable.Name.EndsWith(']') && (variable.Summary.Median == 0 || Math.Abs(variable.Summary.Median - 1) < 1e-12))
         : variable.Summary.HasConstantChain);
@@ -62,8 +64,9 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
     }
 
     /// <summary>
-    /// With m well-mixed half-chains, R-hat² − 1 is about (m / ESS) χ²(m − 1) / (m − 1). Each variable is held to the quantile that a healthy
-    /// run passes with all its variables, two R-hats each. Disagreement itself lowers the ESS, so an ESS below its own limit earns no room.
+    /// With m well-mixed half-chains, R-hat² − 1 is about (m / ESS) χ²(m − 1) / (m − 1). Each variable is held to the quantile that a
+    /// healthy run passes with all its variables, two R-hats each. Disagreement itself lowers the ESS, so an ESS below its own limit
+    /// earns no room.
     /// </summary>
     private static bool AreWithinChance(JudgedVariable[] high, int variables, Evidence evidence)
     {
@@ -84,19 +87,22 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         if (low.Length == 0)
             return null;
         string names = Names(low, summary => Invariant($"{Math.Floor(summary.LeastEss)}"));
-        return new(true, Invariant($"Too few effective draws for reliable means and intervals: bulk or tail ESS is below {needed} for {names}. ")
+        return new(
+            true, Invariant($"Too few effective draws for reliable means and intervals: bulk or tail ESS is below {needed} for {names}. ")
             + advice.UntilEss(needed));
     }
 
     private static Finding? NonFinite(Evidence evidence)
     {
-        JudgedVariable[] bad = [.. evidence.Variables.Where(v => v.Summary.NonFiniteDraws > 0).OrderByDescending(v => v.Summary.NonFiniteDraws)];
+        JudgedVariable[] bad =
+            [.. evidence.Variables.Where(v => v.Summary.NonFiniteDraws > 0).OrderByDescending(v => v.Summary.NonFiniteDraws)];
         if (bad.Length == 0)
             return null;
+        string names = Names(bad, summary => Plural(summary.NonFiniteDraws, "draw"));
         bool nothingJudged = evidence.Variables.All(variable => double.IsNaN(variable.Summary.EssBulk));
         return new(
             nothingJudged || bad.Any(variable => variable.Role == VariableRole.Parameter),
-            $"Some draws are NaN or infinite, which leaves figures undefined for {Names(bad, summary => Plural(summary.NonFiniteDraws, "draw"))}. "
+            $"Some draws are NaN or infinite, which leaves figures undefined for {names}. "
             + "Look for an overflow, an argument out of range or an element that is never assigned.");
     }
 
@@ -107,7 +113,8 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
             return null;
         return share > GraveDivergenceShare
             ? new(true, $"{words} were divergent: the sampler cannot enter part of the posterior, so estimates may be biased and more "
-                + $"draws will not help. {advice.SmallerSteps} If that fails, reparameterise; a hierarchical model often needs its non-centred form.")
+                + $"draws will not help. {advice.SmallerSteps} If that fails, reparameterise; "
+                + "a hierarchical model often needs its non-centred form.")
             : new(false, $"{words} {(count == 1 ? "was" : "were")} divergent. So few seldom shift the estimates, but the tails may be "
                 + $"under-explored. {advice.SmallerSteps}");
     }
@@ -127,7 +134,8 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
             return null;
         int worst = low.MinBy(chain => evidence.Health[chain].Ebfmi);
         double least = evidence.Health[worst].Ebfmi;
-        return new(least < GraveEbfmi, Invariant($"E-BFMI is below {LowEbfmi} in {Plural(low.Length, "chain")} ({least:F3} in chain {worst + 1}): ")
+        return new(least < GraveEbfmi, Invariant(
+            $"E-BFMI is below {LowEbfmi} in {Plural(low.Length, "chain")} ({least:F3} in chain {worst + 1}): ")
             + "the sampler moves slowly between the centre and the tails. Reparameterise heavy-tailed or hierarchical parts of the model, "
             + "or give their scales tighter priors.");
     }

@@ -2,13 +2,13 @@ namespace Catena.Numerics.Mcmc;
 
 /// <summary>
 /// Climbs off a cliff before warm-up begins. A random start can have a log density of −1e100, as in an explosive time series; there
-/// energies are all rounding error, and Hamiltonian steps either diverge or settle in a crevice. This uses only the gradient's signs, with a
-/// stride for each coordinate, so no scale troubles it.
+/// energies are all rounding error, and Hamiltonian steps either diverge or settle in a crevice. This uses only the gradient's signs,
+/// with a stride for each coordinate, so no scale troubles it.
 /// </summary>
 /// <remarks>
-/// It is no optimiser. A coordinate moves only while its stride promises a gain far beyond the spread of the log density in the typical set.
-/// So a reasonable start stays where it is, chains stay dispersed, and the scale of a hierarchical model, whose slope is at most the number
-/// of coordinates, is not drawn into the neck of its funnel.
+/// It is no optimiser. A coordinate moves only while its stride promises a gain far beyond the spread of the log density in the typical
+/// set. So a reasonable start stays where it is, chains stay dispersed, and the scale of a hierarchical model, whose slope is at most
+/// the number of coordinates, is not drawn into the neck of its funnel.
 /// </remarks>
 /// <param name="head">Where densities are asked for.</param>
 /// <param name="best">The start, and then the highest point so far.</param>

@@ -40,5 +40,6 @@ internal sealed class DualAveraging(double targetAcceptance)
     }
 
     public void Load(BinaryReader reader) =>
-        (Count, logCentre, meanShortfall, averageLogStepSize) = (reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
+        (Count, logCentre, meanShortfall, averageLogStepSize) =
+            (reader.ReadInt32(), reader.ReadDouble(), reader.ReadDouble(), reader.ReadDouble());
 }

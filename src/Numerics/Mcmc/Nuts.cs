@@ -91,7 +91,8 @@ internal sealed class Nuts : IKernel
         {
             int version = reader.ReadInt32();
             if (version != FormatVersion)
-                throw new InvalidDataException($"The chain's checkpoint has format {version}, and this build reads format {FormatVersion}.");
+                throw new InvalidDataException(
+                    $"The chain's checkpoint has format {version}, and this build reads format {FormatVersion}.");
             int dimension = reader.ReadInt32();
             if ((uint)dimension > bytes.Length / sizeof(double))
                 throw new EndOfStreamException();
@@ -222,7 +223,8 @@ internal sealed class Nuts : IKernel
     private bool EndTransition()
     {
         var statistics = new NutsStatistics(
-            current.LogDensity, trajectory.Acceptance, StepSize, trajectory.Depth, trajectory.Leapfrogs, trajectory.Divergent, trajectory.Energy);
+            current.LogDensity, trajectory.Acceptance, StepSize, trajectory.Depth, trajectory.Leapfrogs, trajectory.Divergent,
+            trajectory.Energy);
         if (Iteration < Settings.Warmup)
             Adapt();
         return Finish(statistics);

@@ -15,7 +15,9 @@ internal static class Ziggurat
     private const double TailStart = 3.6541528853610088;
     private const double LayerArea = 0.004928673233974655;
 
-    /// <summary>Layer i is as wide as entry i, and lies wholly under the curve as far as entry i + 1. The base includes the tail's area.</summary>
+    /// <summary>
+    /// Layer i is as wide as entry i, and lies wholly under the curve as far as entry i + 1. The base includes the tail's area.
+    /// </summary>
     private static readonly double[] Widths = FindWidths();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -77,9 +77,11 @@ public sealed class ForeignDrawsTests : IDisposable
     {
         const string Sample = "# thin = 1\n\"\",mu,b[1,2]\n1,1.5,-2\n2,3,4e-2\n";
         int refused = 0;
-        foreach (var edits in Gen.Select(Gen.Int[0, Sample.Length - 12], Gen.Int[0, 2], Gen.Char[",;\t \"[]#\n\r.1e|"]).Array[1, 5].Cases(1500))
+        foreach (var edits
+            in Gen.Select(Gen.Int[0, Sample.Length - 12], Gen.Int[0, 2], Gen.Char[",;\t \"[]#\n\r.1e|"]).Array[1, 5].Cases(1500))
         {
-            string text = edits.Aggregate(Sample, (edited, edit) => edited.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, $"{edit.Item3}"));
+            string text =
+                edits.Aggregate(Sample, (edited, edit) => edited.Remove(edit.Item1, edit.Item2).Insert(edit.Item1, $"{edit.Item3}"));
             if (Record.Exception(() => Read(text)) is { } error)
             {
                 Assert.Contains("1.csv", Assert.IsType<InputException>(error).Message);
@@ -100,14 +102,17 @@ public sealed class ForeignDrawsTests : IDisposable
     {
         ForeignDraws draws = Read("a,b\n1,2\n3,4\n5,6\n", "# num_samples = 9\nb,a\n7,8\n9,10\n");
         Assert.Equal([1, 3, 8, 10], Values(draws, 0));
-        Assert.Collection(draws.Warnings, w => Assert.Contains("2.csv holds 2 of the 9 draws", w), w => Assert.Contains("first 2 draws", w));
+        Assert.Collection(
+            draws.Warnings, w => Assert.Contains("2.csv holds 2 of the 9 draws", w), w => Assert.Contains("first 2 draws", w));
     }
 
     [Fact]
     public void FilesWhoseColumnsDisagreeAreNamed()
     {
-        Assert.Matches("2.csv lacks the column 'b' that .*1.csv has", Assert.Throws<InputException>(() => Read("a,b\n1,2\n", "a\n1\n")).Message);
-        Assert.Matches("1.csv lacks the column 'b' that .*2.csv has", Assert.Throws<InputException>(() => Read("a\n1\n", "a,b\n1,2\n")).Message);
+        Assert.Matches(
+            "2.csv lacks the column 'b' that .*1.csv has", Assert.Throws<InputException>(() => Read("a,b\n1,2\n", "a\n1\n")).Message);
+        Assert.Matches(
+            "1.csv lacks the column 'b' that .*2.csv has", Assert.Throws<InputException>(() => Read("a\n1\n", "a,b\n1,2\n")).Message);
     }
 
     [Fact]
@@ -141,7 +146,8 @@ public sealed class ForeignDrawsTests : IDisposable
     {
         string[] paths = Save(Clean, Clean);
         Assert.Equal(2, ForeignDraws.Read(paths, 4 * ForeignDraws.LeastRowCost).Chains);
-        Assert.Contains("2.csv:3:1: the files hold more", Assert.Throws<InputException>(() => ForeignDraws.Read(paths, 3 * ForeignDraws.LeastRowCost)).Message);
+        Assert.Contains("2.csv:3:1: the files hold more", Assert.Throws<InputException>(
+            () => ForeignDraws.Read(paths, 3 * ForeignDraws.LeastRowCost)).Message);
     }
 
     private static double[] Values(ForeignDraws draws, int variable)

@@ -33,7 +33,8 @@ public sealed class WriterTests
         string text = Encoding.UTF8.GetString(output.ToArray());
         Assert.StartsWith("# model = my_model_2\n# method = sample\n", text);
         Assert.All(
-            ["num_samples = 10", "num_warmup = 200", "save_warmup = 0", "thin = 5", "delta = 0.9", "max_depth = 12", "id = 3", "metric = diag_e"],
+            ["num_samples = 10", "num_warmup = 200", "save_warmup = 0", "thin = 5", "delta = 0.9", "max_depth = 12", "id = 3",
+                "metric = diag_e"],
             setting => Assert.Contains($" {setting}\n", text));
         Assert.EndsWith("""
             lp__,a.1.1,a.2.1
@@ -55,7 +56,8 @@ public sealed class WriterTests
     [Fact]
     public void StanCsvReadsBackToTheSameBits()
     {
-        double[] values = [-0.0, double.Epsilon, double.MinValue, .. Gen.Long.Select(BitConverter.Int64BitsToDouble).Where(double.IsFinite).Cases(9000)];
+        double[] values =
+            [-0.0, double.Epsilon, double.MinValue, .. Gen.Long.Select(BitConverter.Int64BitsToDouble).Where(double.IsFinite).Cases(9000)];
         using var folder = new TemporaryFolder();
         string path = folder["chain-1.csv"];
         using (FileStream output = File.Create(path))

@@ -33,7 +33,8 @@ public sealed class RunningMomentsTests
     public void DamagedBytesAreRefused()
     {
         byte[] bytes = Of([1, 2]).Save();
-        Assert.All<byte[]>([[], bytes[..^1], [9, .. bytes[1..]]], bad => Assert.Throws<InvalidDataException>(() => RunningMoments.Restore(bad)));
+        Assert.All<byte[]>(
+            [[], bytes[..^1], [9, .. bytes[1..]]], bad => Assert.Throws<InvalidDataException>(() => RunningMoments.Restore(bad)));
     }
 
     /// <summary>A constant, then the draws.</summary>

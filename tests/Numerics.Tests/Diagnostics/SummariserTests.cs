@@ -99,7 +99,8 @@ public sealed class SummariserTests
     [Fact]
     public void TheHpdIntervalOfAnExponentialStartsAtZero()
     {
-        VariableSummary summary = new Summariser(1, 10_000).Summarise([.. Enumerable.Range(1, 10_000).Select(i => -Math.Log(i / 10_000.0))]);
+        VariableSummary summary =
+            new Summariser(1, 10_000).Summarise([.. Enumerable.Range(1, 10_000).Select(i => -Math.Log(i / 10_000.0))]);
         Assert.Equal(0, summary.HpdLow);
         Assert.Equal(-Math.Log(0.05), summary.HpdHigh, 1e-12);
     }
@@ -118,8 +119,10 @@ public sealed class SummariserTests
     [Fact]
     public void TheSorterOrdersAnyDrawsAndKnowsTheirOrigins()
     {
-        Gen<double> odd = Gen.OneOf(0.0, -0.0, double.Epsilon, -double.Epsilon, double.MaxValue, double.PositiveInfinity, double.NegativeInfinity);
-        foreach (double[] draws in Gen.OneOf(Gen.Double.Where(x => !double.IsNaN(x)), Gen.Int[0, 40].Select(i => 1 + i * 1e-13), odd).Array[1, 200].Cases(500))
+        Gen<double> odd =
+            Gen.OneOf(0.0, -0.0, double.Epsilon, -double.Epsilon, double.MaxValue, double.PositiveInfinity, double.NegativeInfinity);
+        foreach (double[] draws
+            in Gen.OneOf(Gen.Double.Where(x => !double.IsNaN(x)), Gen.Int[0, 40].Select(i => 1 + i * 1e-13), odd).Array[1, 200].Cases(500))
         {
             var sorter = new DrawSorter(draws.Length);
             sorter.Sort(draws);

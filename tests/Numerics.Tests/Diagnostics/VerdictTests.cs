@@ -30,7 +30,8 @@ public sealed class VerdictTests
     [InlineData("tau", "shifted", "R-hat is above 1.01 for tau (1.")]
     [InlineData("tau", "scaled", "`--warmup 2000`")]
     [InlineData("tau", "nan", "tau (1 draw)")]
-    public void ABadParameterFailsByName(string name, string shape, string words) => AssertSays(false, words, Judge([Healthy, Variable(name, shape)]));
+    public void ABadParameterFailsByName(string name, string shape, string words) =>
+        AssertSays(false, words, Judge([Healthy, Variable(name, shape)]));
 
     [Fact]
     public void DrawsThatAreAllConstantFailUnlessTheModelOnlySimulates()
@@ -70,7 +71,8 @@ public sealed class VerdictTests
     }
 
     [Fact]
-    public void ASmallModelIsHeldToTheUsualLimit() => AssertSays(false, "tau (1.012)", Judge([Healthy, With("tau", ess: 500, rhat: 1.012)]));
+    public void ASmallModelIsHeldToTheUsualLimit() =>
+        AssertSays(false, "tau (1.012)", Judge([Healthy, With("tau", ess: 500, rhat: 1.012)]));
 
     [Theory]
     [InlineData(1, 0, 1, true, "1 of 4000 transitions (0.025%) was divergent")]
@@ -84,7 +86,8 @@ public sealed class VerdictTests
     [Fact]
     public void AdviceOnForeignDrawsNamesNoFlags()
     {
-        Verdict verdict = Verdict.Judge(new Evidence([Variable("tau", "stuck"), Variable("b", "shifted")], 4, 1000, [new(1000, 50, 50, 0.1)]));
+        Verdict verdict =
+            Verdict.Judge(new Evidence([Variable("tau", "stuck"), Variable("b", "shifted")], 4, 1000, [new(1000, 50, 50, 0.1)]));
         Assert.Equal(6, verdict.Warnings.Count);
         Assert.DoesNotContain(verdict.Warnings, warning => warning.Contains('`'));
     }

@@ -15,5 +15,6 @@ internal static class MonteCarlo
         return (mean - expected) / Math.Sqrt(variance / values.Length);
     }
 
-    public static void AssertMean(double expected, IEnumerable<double> replicates) => Assert.InRange(Error(replicates, expected), -Limit, Limit);
+    public static void AssertMean(double expected, IEnumerable<double> replicates) =>
+        Assert.InRange(Error(replicates, expected), -Limit, Limit);
 }

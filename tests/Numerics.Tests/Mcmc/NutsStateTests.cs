@@ -84,7 +84,8 @@ public sealed class NutsStateTests
         double[] row = new double[chain.StatisticNames.Count];
         chain.WriteStatistics(row);
         Assert.Equal("lp__,accept_stat__,stepsize__,treedepth__,n_leapfrog__,divergent__,energy__", string.Join(',', chain.StatisticNames));
-        Assert.Equal([target.Evaluate(chain.Position, new double[4]), last.Acceptance, chain.StepSize, last.TreeDepth, last.Leapfrogs, 0, last.Energy], row);
+        Assert.Equal([target.Evaluate(
+            chain.Position, new double[4]), last.Acceptance, chain.StepSize, last.TreeDepth, last.Leapfrogs, 0, last.Energy], row);
     }
 
     [Fact]

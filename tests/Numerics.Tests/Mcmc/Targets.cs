@@ -99,6 +99,7 @@ internal static class Targets
     }
 
     /// <summary>The draws of one chain after its warm-up.</summary>
-    public static List<(double[] Position, NutsStatistics Statistics)> Sample(this ILogDensity target, NutsSettings settings, int draws, int chain = 0) =>
+    public static List<(double[] Position, NutsStatistics Statistics)> Sample(
+        this ILogDensity target, NutsSettings settings, int draws, int chain = 0) =>
         target.Start(settings, chain).Run(target, settings.Warmup + draws)[settings.Warmup..];
 }

@@ -27,7 +27,8 @@ public sealed class TrajectoryTests
     [Fact]
     public void MatchesAPlainTwinThatKeepsEveryPoint()
     {
-        foreach (var (dimension, stepSize, maxDepth, seed) in Gen.Select(Gen.Int[1, 19], Gen.Double[0.02, 1], Gen.Int[1, 7], Gen.ULong).Cases(2000))
+        foreach (var (dimension, stepSize, maxDepth, seed)
+            in Gen.Select(Gen.Int[1, 19], Gen.Double[0.02, 1], Gen.Int[1, 7], Gen.ULong).Cases(2000))
         {
             Target target = Targets.Correlated(dimension, 0.7);
             Rng rng = Rng.ForStream(seed, StreamPurpose.Sampler, 0);
@@ -68,11 +69,14 @@ public sealed class TrajectoryTests
         foreach (double cut in new[] { -4, -3.6, -2, -0.2, 0, 0.1, 1, 3, 3.7, 4 })
         {
             double share = MathNet.Numerics.Distributions.Normal.CDF(0, 1, cut), expected = share * values.Length;
-            Assert.InRange((values.Count(x => x < cut) - expected) / Math.Sqrt(expected * (1 - share)), -MonteCarlo.Limit, MonteCarlo.Limit);
+            Assert.InRange(
+                (values.Count(x => x < cut) - expected) / Math.Sqrt(expected * (1 - share)), -MonteCarlo.Limit, MonteCarlo.Limit);
         }
     }
 
-    /// <summary>Moves exact draws of log exponentials by three transitions, and checks that their distribution function is still uniform.</summary>
+    /// <summary>
+    /// Moves exact draws of log exponentials by three transitions, and checks that their distribution function is still uniform.
+    /// </summary>
     private static double WorstInvarianceError(Target target, double stepSize, int maxDepth)
     {
         var rig = new Rig(target, maxDepth);
@@ -187,7 +191,8 @@ public sealed class TrajectoryTests
                     : null;
             }
 
-            double[] half = Kick(from.Position, from.Momentum, step), position = [.. from.Position.Select((x, i) => x + step * scale[i] * half[i])];
+            double[] half = Kick(from.Position, from.Momentum, step), position =
+                [.. from.Position.Select((x, i) => x + step * scale[i] * half[i])];
             State point = At(position, Kick(position, half, step));
             Errors.Add(point.Energy - startEnergy);
             Divergent = Errors[^1] > 1000;
