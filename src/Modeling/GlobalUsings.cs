@@ -1,0 +1,2 @@
+// System has a Buffer too.
+global using Buffer = Catena.Modeling.Ir.Buffer;

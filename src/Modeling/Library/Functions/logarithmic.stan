@@ -1,0 +1,64 @@
+// Link functions and arithmetic on the log scale. None overflows, and each keeps its relative accuracy in the tails.
+
+real logit(real x) { return with_derivatives(raw_log(x / (1 - x)), x, 1 / (x * (1 - x))); }
+
+real inv_logit(real x) {
+  real small = raw_exp(-raw_abs(x));
+  real share = 1 / (1 + small);
+  return with_derivatives(select(x < 0, small * share, share), x, small * share * share);
+}
+
+real log1p_exp(real x) {
+  real small = raw_exp(-raw_abs(x));
+  return with_derivatives(select(x < 0, 0.0, x) + raw_log1p(small), x, select(x < 0, small, 1.0) / (1 + small));
+}
+
+real log_inv_logit(real x) { return -log1p_exp(-x); }
+real log1m_inv_logit(real x) { return -log1p_exp(x); }
+real inv_cloglog(real x) { return -expm1(-exp(x)); }
+
+// The two forms change over at -log 2 (Mächler, 2012).
+real log1m_exp(real x) {
+  real rest = -raw_expm1(x);
+  return with_derivatives(select(x > -log2(), raw_log(rest), raw_log1p(-raw_exp(x))), x, -raw_exp(x) / rest);
+}
+
+real log_sum_exp(real x, real y) {
+  real small = raw_exp(select(x == y, 0.0, -raw_abs(x - y)));
+  real share = 1 / (1 + small);
+  return with_derivatives(select(x < y, y, x) + raw_log1p(small),
+                          x, select(x < y, small * share, share), y, select(x < y, share, small * share));
+}
+
+real log_diff_exp(real x, real y) {
+  real gap = select(y == negative_infinity(), y, y - x);
+  real share = -1 / raw_expm1(gap);
+  return with_derivatives(x + log1m_exp(gap), x, share, y, -share * raw_exp(gap));
+}
+
+real log_mix(real theta, real x, real y) {
+  require_probability("the mixing proportion", theta);
+  require_number("the first log density", x);
+  require_number("the second log density", y);
+  return log_sum_exp(log(theta) + x, log1m(theta) + y);
+}
+
+real log_sum_exp(array[] real elements) {
+  if (size(elements) == 0) return negative_infinity();
+  if (is_constant(size(elements)) && size(elements) == 2) return log_sum_exp(elements[1], elements[2]);
+  real top = with_derivatives(max(elements));
+  if (is_inf(top)) return top;
+  real total = 0;
+  for (x in elements) total += exp(x - top);
+  return top + log(total);
+}
+
+vector log_softmax(vector x) {
+  require_nonempty("the vector", rows(x));
+  return x - log_sum_exp(x);
+}
+
+vector softmax(vector x) {
+  vector[rows(x)] weights = exp(x - with_derivatives(max(x)));
+  return weights * inv(sum(weights));
+}

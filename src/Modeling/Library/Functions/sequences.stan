@@ -1,0 +1,79 @@
+// Summaries of containers, and simple ones to start from.
+
+real mean(array[] real elements) {
+  require_nonempty("the argument", size(elements));
+  return sum(elements) / size(elements);
+}
+
+real variance(array[] real elements) {
+  real centre = mean(elements);
+  real total = 0;
+  for (x in elements) total += square(x - centre);
+  return total / max(size(elements) - 1, 1);
+}
+
+real sd(array[] real elements) { return sqrt(variance(elements)); }
+
+real prod(array[] real elements) {
+  real product = 1;
+  for (x in elements) product *= x;
+  return product;
+}
+
+int prod(array[] int elements) {
+  int product = 1;
+  for (x in elements) product *= x;
+  return product;
+}
+
+real max(array[] real elements) {
+  real top = negative_infinity();
+  for (x in elements) top = select(x > top || is_nan(x), x, top);
+  return top;
+}
+
+real min(array[] real elements) {
+  real bottom = positive_infinity();
+  for (x in elements) bottom = select(x < bottom || is_nan(x), x, bottom);
+  return bottom;
+}
+
+int max(array[] int elements) {
+  require_nonempty("an array of integers", size(elements));
+  int top = elements[1];
+  for (x in elements) top = max(top, x);
+  return top;
+}
+
+int min(array[] int elements) {
+  require_nonempty("an array of integers", size(elements));
+  int bottom = elements[1];
+  for (x in elements) bottom = min(bottom, x);
+  return bottom;
+}
+
+real norm1(array[] real elements) { return sum(abs(elements)); }
+real norm2(array[] real elements) { return sqrt(dot_self(elements)); }
+real squared_distance(vector x, vector y) { return dot_self(x - y); }
+real distance(vector x, vector y) { return sqrt(dot_self(x - y)); }
+
+array[] real cumulative_sum(array[] real sequence) {
+  array[size(sequence)] real sums;
+  real total = 0;
+  for (i in 1:size(sequence)) {
+    total += sequence[i];
+    sums[i] = total;
+  }
+  return sums;
+}
+
+array[] int cumulative_sum(array[] int sequence) { return to_int(to_array_1d(cumulative_sum(to_vector(sequence)))); }
+
+vector zeros_vector(int n) { return rep_vector(0, n); }
+vector ones_vector(int n) { return rep_vector(1, n); }
+row_vector zeros_row_vector(int n) { return rep_row_vector(0, n); }
+row_vector ones_row_vector(int n) { return rep_row_vector(1, n); }
+array[] real zeros_array(int n) { return rep_array(0.0, n); }
+array[] real ones_array(int n) { return rep_array(1.0, n); }
+array[] int zeros_int_array(int n) { return rep_array(0, n); }
+array[] int ones_int_array(int n) { return rep_array(1, n); }

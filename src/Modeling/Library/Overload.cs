@@ -1,0 +1,53 @@
+using Catena.Modeling.Ir;
+using Catena.Modeling.Lowering;
+using Catena.Modeling.Syntax;
+
+namespace Catena.Modeling.Library;
+
+/// <summary>One form of a library function: which arguments it takes, and how a call is lowered.</summary>
+/// <param name="Name">The function's name.</param>
+/// <param name="Form">The form as messages show it.</param>
+/// <param name="Accepts">The result of a call with arguments of these types; null if they do not fit.</param>
+/// <param name="Lower">Generates a call's code.</param>
+internal sealed record Overload(string Name, Func<string> Form, Func<StanType[], Fit?> Accepts, Func<Invocation, Operand> Lower)
+{
+    /// <summary>A form with fixed types. Integer arguments are promoted before it sees them.</summary>
+    public static Overload Exact(string name, StanType[] parameters, StanType result, Func<Invocation, Operand> lower)
+    {
+        Signature signature = new(name, [.. parameters], result, IsUserDefined: false);
+        return new Overload(
+            name,
+            signature.ToString,
+            types => signature.Promotions(types) is { } promotions ? new Fit(result, promotions) : null,
+            call => lower(call with { Arguments = [.. call.Arguments.Zip(parameters, call.Containers.As)] }));
+    }
+
+    /// <summary>A form for many types. It gives way to any exact one.</summary>
+    public static Overload Generic(string name, string form, Func<StanType[], StanType?> result, Func<Invocation, Operand> lower) =>
+        new(name, () => form, types => result(types) is { } type && Array.TrueForAll(types, each => each.IsNumeric) ? new Fit(type, Fit.Generic) : null, lower);
+}
+
+/// <summary>An overload accepts a call. Of several that do, the one with the lowest cost is chosen.</summary>
+internal sealed record Fit(StanType Result, int Cost)
+{
+    public const int Generic = 100;
+}
+
+/// <summary>A call of a library function that is being lowered.</summary>
+internal sealed record Invocation(Lowerer Lowerer, Site Site, Operand[] Arguments, StanType Result)
+{
+    public Builder Builder => Lowerer.Builder;
+
+    public Containers Containers => Lowerer.Containers;
+
+    public Indexing Indexing => Lowerer.Indexing;
+
+    public Algebra Algebra => Lowerer.Algebra;
+
+    public Operand this[int argument] => Arguments[argument];
+
+    public Operand Call(string name, params Operand[] arguments) => Lowerer.CallLibrary(name, Site, arguments);
+
+    /// <summary>The arguments from <paramref name="first"/> on, checked as sizes.</summary>
+    public Node[] Sizes(int first) => Containers.CheckedSizes([.. Arguments.Skip(first).Select(argument => argument.Value)], Site);
+}

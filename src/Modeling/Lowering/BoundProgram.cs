@@ -1,0 +1,140 @@
+using Catena.Modeling.Ir;
+using Catena.Modeling.Syntax;
+
+namespace Catena.Modeling.Lowering;
+
+/// <summary>A program whose data and transformed data are known, and with them the sizes of all its results. It yields the procedures.</summary>
+internal sealed class BoundProgram
+{
+    private readonly ProgramSyntax syntax;
+    private readonly UserFunctions functions;
+    private readonly IReadOnlyList<KnownValue> data;
+
+    public BoundProgram(ProgramSyntax syntax, UserFunctions functions, IReadOnlyList<KnownValue> data, IReadOnlyDictionary<string, int[]> shapes)
+    {
+        (this.syntax, this.functions, this.data, Shapes) = (syntax, functions, data, shapes);
+        List<Coordinates> coordinates = [];
+        foreach (Declaration parameter in syntax.Parameters)
+        {
+            coordinates.Add(new Coordinates(parameter, Dimension, Constraints.FreeShape(parameter, shapes[parameter.Name])));
+            Dimension += coordinates[^1].Length;
+        }
+
+        Parameters = coordinates;
+    }
+
+    public int Dimension { get; }
+
+    public IReadOnlyList<Coordinates> Parameters { get; }
+
+    /// <summary>Of each parameter, transformed parameter and generated quantity.</summary>
+    public IReadOnlyDictionary<string, int[]> Shapes { get; }
+
+    /// <summary>The sum of the chosen terms, as a function of <paramref name="position"/>.</summary>
+    public Procedure Density(Buffer position, TermKinds parts, bool checksTerms, CancellationToken cancellation)
+    {
+        Lowerer lowerer = Start(new Compilation(functions, parts, cancellation) { ChecksTerms = checksTerms });
+        DefineParameters(lowerer, position);
+        foreach (Statement statement in syntax.Model)
+            lowerer.Lower(statement);
+        return new Procedure("log density") { Body = lowerer.Builder.Root };
+    }
+
+    /// <summary>Writes a draw: the parameters and transformed parameters, then the generated quantities if none is rejected.</summary>
+    public Procedure Draw(Buffer position, CancellationToken cancellation)
+    {
+        Lowerer lowerer = Start(new Compilation(functions, TermKinds.None, cancellation));
+        Buffer draw = new("draw", Space.Output);
+        Node column = lowerer.Builder.Int(0);
+        DefineParameters(lowerer, position);
+        Write([.. syntax.Parameters, .. syntax.TransformedParameters]);
+        LowerBlock(lowerer, syntax.GeneratedQuantities);
+        Write(syntax.GeneratedQuantities);
+        return new Procedure("draw") { Body = lowerer.Builder.Root };
+
+        void Write(IEnumerable<Statement> block)
+        {
+            Builder builder = lowerer.Builder;
+            foreach (Operand value in block.OfType<Declaration>().Select(declaration => lowerer.Read(declaration.Name)))
+            {
+                // The first index varies fastest, in arrays too.
+                lowerer.Containers.ForEach(value, [], at => builder.Store(draw, builder.Add(column, Enumerable.Range(0, value.Rank).Reverse()
+                    .Aggregate((Node)builder.Int(0), (index, d) => builder.Add(builder.Multiply(index, value.Sizes[d]), at[d]))), value.At(at)));
+                column = builder.Add(column, lowerer.Containers.Length(value.Sizes));
+            }
+        }
+    }
+
+    /// <summary>Overwrites the coordinates, in the output, of the parameters whose values are given.</summary>
+    public Procedure Unconstrain(IReadOnlyDictionary<string, KnownValue> given, CancellationToken cancellation)
+    {
+        Lowerer lowerer = Start(new Compilation(functions, TermKinds.None, cancellation));
+        Buffer position = new("position", Space.Output, Dimension);
+        foreach (Coordinates parameter in Parameters)
+        {
+            // Every parameter is defined, given or not, since a later one's bounds may use it.
+            if (!given.TryGetValue(parameter.Declaration.Name, out KnownValue? known))
+            {
+                Define(lowerer, parameter, position);
+                continue;
+            }
+
+            Operand value = known.In(lowerer, Space.Constant);
+            Constraints constraints = new(lowerer, parameter.Declaration);
+            constraints.Check(value);
+            constraints.Unconstrain(value, parameter.Place(lowerer, position));
+            lowerer.Frame.Bind(known.Name, value);
+        }
+
+        return new Procedure("unconstrain") { Body = lowerer.Builder.Root };
+    }
+
+    private static void LowerBlock(Lowerer lowerer, IReadOnlyList<Statement> block)
+    {
+        foreach (Statement statement in block)
+            lowerer.Lower(statement);
+        foreach (Declaration declaration in block.OfType<Declaration>())
+            new Constraints(lowerer, declaration).Check(lowerer.Read(declaration.Name));
+    }
+
+    private Lowerer Start(Compilation compilation)
+    {
+        Lowerer lowerer = new(compilation);
+        foreach (KnownValue value in data)
+            lowerer.Frame.Bind(value.Name, value.In(lowerer, Space.Constant));
+        IEnumerable<Statement> code = [.. syntax.Functions.Select(function => function.Body!), .. syntax.TransformedParameters, .. syntax.Model];
+        if (code.SelectMany(SyntaxQueries.Expressions).Any(expression => expression is TargetValue))
+            lowerer.Containers.RunningTarget = lowerer.Builder.Cell("running target", ValueKind.Real);
+        return lowerer;
+    }
+
+    private void DefineParameters(Lowerer lowerer, Buffer position)
+    {
+        lowerer.Frame.Parameters.UnionWith(syntax.Parameters.Concat(syntax.TransformedParameters.OfType<Declaration>()).Select(declaration => declaration.Name));
+        foreach (Coordinates parameter in Parameters)
+            Define(lowerer, parameter, position);
+        LowerBlock(lowerer, syntax.TransformedParameters);
+    }
+
+    private void Define(Lowerer lowerer, Coordinates parameter, Buffer position)
+    {
+        Declaration declaration = parameter.Declaration;
+        Operand place = parameter.Place(lowerer, position), free = place.Rank == 0 ? Operand.Scalar(place.Value) : place;
+        lowerer.Frame.Bind(declaration.Name, new Constraints(lowerer, declaration).Constrain(free, [.. Shapes[declaration.Name].Select(lowerer.Builder.Int)]));
+    }
+}
+
+/// <summary>Where a parameter's free coordinates lie in the position.</summary>
+internal sealed record Coordinates(Declaration Declaration, int Start, int[] Shape)
+{
+    public int Length => Shape.Aggregate(1, (length, size) => length * size);
+
+    /// <summary>The coordinates as memory, which can be written even for a scalar.</summary>
+    public Operand Place(Lowerer lowerer, Buffer position)
+    {
+        Node start = lowerer.Builder.Int(Start);
+        return Shape.Length > 0
+            ? lowerer.Containers.View(position, start, Constraints.FreeType(Declaration), [.. Shape.Select(lowerer.Builder.Int)])
+            : new Operand(StanType.Real, [], _ => lowerer.Builder.Load(position, start)) { Storage = new Storage(position, _ => start, start) };
+    }
+}

@@ -1,0 +1,95 @@
+using Catena.Modeling.Differentiation;
+using Catena.Modeling.Emission;
+using Catena.Modeling.Execution;
+using Catena.Modeling.Ir;
+using Catena.Modeling.Models;
+using Catena.Modeling.Passes;
+using Catena.Modeling.Text;
+using Catena.Numerics.Randomness;
+
+namespace Catena.Modeling;
+
+/// <summary>The passes that take a lowered procedure to machine code.</summary>
+/// <param name="VectorBits">The width of the vectors that make up the eight lanes, which changes no result; null for scalar code.</param>
+/// <param name="Cancellation">Stops code that runs during compilation.</param>
+internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
+{
+    /// <summary>Called with each pass's name and result.</summary>
+    public Action<string, Procedure>? Observer { get; init; }
+
+    /// <summary>Code for a log density: its value and, unless <paramref name="withRespectTo"/> is null, its gradient.</summary>
+    /// <exception cref="InputException">A check that depends only on data fails.</exception>
+    public Executable CompileDensity(Procedure procedure, Buffer? withRespectTo)
+    {
+        Simplify(procedure);
+        Apply("split terms", procedure, TermSplitter.Run);
+        procedure.Body = DataFolding.Run(procedure.Body, onlyFatalChecks: false, RunSetup);
+        Simplify(procedure);
+        return Finish(procedure, withRespectTo, fusesProducts: true);
+    }
+
+    /// <summary>
+    /// Code that writes results. Its arithmetic is exactly the program's, since generated quantities may compare or round what they
+    /// compute, and a rejection is left for when it runs.
+    /// </summary>
+    public Executable CompileResults(Procedure procedure)
+    {
+        Simplify(procedure);
+        procedure.Body = DataFolding.Run(procedure.Body, onlyFatalChecks: true, RunSetup);
+        return Finish(procedure, null, fusesProducts: false);
+    }
+
+    /// <summary>Compiles and runs code that has neither input nor output, and returns the sum of its terms.</summary>
+    /// <exception cref="InputException">It fails.</exception>
+    public double RunOnce(Procedure procedure, ref Rng rng, Action<string>? print)
+    {
+        Simplify(procedure);
+        if (procedure.Body.Nodes.Count == 0)
+            return 0;
+        try
+        {
+            using Machine machine = new(Finish(procedure, null, fusesProducts: false), print, Cancellation);
+            machine.Rng = rng;
+            if (!machine.Run([], [], clearOutput: false))
+                throw new InputException(machine.Failure!);
+            rng = machine.Rng;
+            return machine.Target;
+        }
+        catch (ModelException failure)
+        {
+            throw new InputException(failure.Message);
+        }
+    }
+
+    private double RunSetup(Block body)
+    {
+        Rng unused = default;
+        return RunOnce(new Procedure("setup") { Body = body }, ref unused, null);
+    }
+
+    private void Simplify(Procedure procedure) => Apply("simplify", procedure, static body =>
+    {
+        DeadCode.Remove(body);
+        body = new Rewriter(BuildMode.Optimising).Rewrite(body);
+        DeadFills.Remove(body);
+        return body;
+    });
+
+    private Executable Finish(Procedure procedure, Buffer? withRespectTo, bool fusesProducts)
+    {
+        procedure = Derivation.Run(procedure, withRespectTo);
+
+        // The first round turns adjoint cells into values, which frees the second to move them.
+        for (int round = withRespectTo is null ? 1 : 0; round < 2; round++)
+            Apply("tidy", procedure, static body => new Rewriter(BuildMode.Speculative).Rewrite(body));
+        return Linker.Link(procedure, VectorBits, fusesProducts);
+    }
+
+    private void Apply(string name, Procedure procedure, Func<Block, Block> pass)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        foreach (Procedure each in procedure.WithCallees())
+            each.Body = pass(each.Body);
+        Observer?.Invoke(name, procedure);
+    }
+}

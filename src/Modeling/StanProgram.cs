@@ -1,0 +1,48 @@
+using Catena.Modeling.Checking;
+using Catena.Modeling.Data;
+using Catena.Modeling.Emission;
+using Catena.Modeling.Library;
+using Catena.Modeling.Models;
+using Catena.Modeling.Syntax;
+using Catena.Modeling.Text;
+
+namespace Catena.Modeling;
+
+/// <summary>A Stan program that has been parsed and type-checked, ready to be compiled for a set of data.</summary>
+internal sealed class StanProgram
+{
+    private readonly CheckedProgram program;
+
+    private StanProgram(CheckedProgram program) => this.program = program;
+
+    public IReadOnlyList<string> Warnings => program.Warnings;
+
+    /// <exception cref="InputException">The program has an error, or uses something that is not supported yet.</exception>
+    public static StanProgram Parse(SourceText source) =>
+        new(DeepStack.Run(() => Checker.Check(Parser.ParseProgram(source), StandardLibrary.Instance)));
+
+    /// <summary>Checks the data, runs the transformed data, and compiles.</summary>
+    /// <param name="data">The values of the data block.</param>
+    /// <param name="seed">For random numbers in the transformed data.</param>
+    /// <param name="print">Receives what the transformed data print.</param>
+    /// <param name="cancellation">Stops even an endless loop.</param>
+    /// <exception cref="InputException">The data do not fit, or code that depends on them alone fails.</exception>
+    public IModel Bind(DataSet data, ulong seed, Action<string>? print, CancellationToken cancellation) =>
+        Bind(data, seed, print, new Pipeline(VectorApi.NativeBits, cancellation));
+
+    public StanModel Bind(DataSet data, ulong seed, Action<string>? print, Pipeline pipeline) => DeepStack.Run(() =>
+    {
+        try
+        {
+            return new StanModel(program.Syntax, DataBinder.Bind(program.Syntax, data, seed, print, pipeline), pipeline);
+        }
+        catch (ModelException failure)
+        {
+            throw new InputException(failure.Message);
+        }
+        catch (OutOfMemoryException)
+        {
+            throw new InputException("there is not enough free memory for the model and its data");
+        }
+    });
+}
