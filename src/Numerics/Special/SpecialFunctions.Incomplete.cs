@@ -17,13 +17,29 @@ internal static partial class SpecialFunctions
     public static double GammaPDerivativeA(double a, double x) => GammaTail(new Dual(a, 1), x).Lower.Slope;
 
     /// <summary>Iₓ(a, b): the distribution function of a beta variable.</summary>
-    public static double IncompleteBeta(double a, double b, double x) => BetaTail(a, b, x).Lower.Value;
+    public static double IncompleteBeta(double a, double b, double x) => BetaTail(a, b, x, 1 - x).Lower.Value;
 
     /// <summary>∂Iₓ(a, b) / ∂a.</summary>
-    public static double IncompleteBetaDerivativeA(double a, double b, double x) => BetaTail(new Dual(a, 1), b, x).Lower.Slope;
+    public static double IncompleteBetaDerivativeA(double a, double b, double x) => BetaTail(new Dual(a, 1), b, x, 1 - x).Lower.Slope;
 
     /// <summary>∂Iₓ(a, b) / ∂b.</summary>
-    public static double IncompleteBetaDerivativeB(double a, double b, double x) => BetaTail(a, new Dual(b, 1), x).Lower.Slope;
+    public static double IncompleteBetaDerivativeB(double a, double b, double x) => BetaTail(a, new Dual(b, 1), x, 1 - x).Lower.Slope;
+
+    /// <summary>log P(a, x), finite long after P underflows.</summary>
+    public static double LogGammaP(double a, double x) => GammaTail(a, x).LogLower.Value;
+
+    public static double LogGammaPDerivativeA(double a, double x) => GammaTail(new Dual(a, 1), x).LogLower.Slope;
+
+    public static double LogGammaQ(double a, double x) => GammaTail(a, x).Mirrored.LogLower.Value;
+
+    public static double LogGammaQDerivativeA(double a, double x) => GammaTail(new Dual(a, 1), x).Mirrored.LogLower.Slope;
+
+    /// <summary>log Iₓ(a, b) at x = odds / (1 + odds). The odds keep both x and 1 - x accurate, so swapping a and b gives the upper tail.</summary>
+    public static double LogBetaTail(double a, double b, double odds) => BetaTailByOdds(a, b, odds).LogLower.Value;
+
+    public static double LogBetaTailDerivativeA(double a, double b, double odds) => BetaTailByOdds(new Dual(a, 1), b, odds).LogLower.Slope;
+
+    public static double LogBetaTailDerivativeB(double a, double b, double odds) => BetaTailByOdds(a, new Dual(b, 1), odds).LogLower.Slope;
 
     private static Tail GammaTail(Dual a, double x)
     {
@@ -65,15 +81,17 @@ internal static partial class SpecialFunctions
         return new Tail(Dual.Log(normal + sign * correction) - z * z, IsUpper: sign > 0);
     }
 
-    private static Tail BetaTail(Dual a, Dual b, double x)
+    private static Tail BetaTailByOdds(Dual a, Dual b, double odds) =>
+        BetaTail(a, b, double.IsPositiveInfinity(odds) ? 1 : odds / (1 + odds), 1 / (1 + odds));
+
+    private static Tail BetaTail(Dual a, Dual b, double x, double y)
     {
-        if (!(a.Value > 0 && b.Value > 0 && x is >= 0 and <= 1 && double.IsFinite(a.Value + b.Value)))
+        if (!(a.Value > 0 && b.Value > 0 && x >= 0 && y >= 0 && double.IsFinite(a.Value + b.Value)))
             return Tail.Undefined;
-        if (x is 0 or 1)
-            return new Tail(double.NegativeInfinity, IsUpper: x == 1);
+        if (x == 0 || y == 0)
+            return new Tail(double.NegativeInfinity, IsUpper: y == 0);
 
         // This is x < (a + 1) / (a + b + 2), the side on which the fraction converges.
-        double y = 1 - x;
         return BetaExcess(a, b, x, y).Value > x - y ? new Tail(LogLowerBeta(a, b, x, y), IsUpper: false) : new Tail(LogLowerBeta(b, a, y, x), IsUpper: true);
     }
 
@@ -164,6 +182,8 @@ internal static partial class SpecialFunctions
         public static Tail Undefined => new(new Dual(double.NaN, double.NaN), IsUpper: false);
 
         public Tail Mirrored => this with { IsUpper = !IsUpper };
+
+        public Dual LogLower => !IsUpper ? Log : Log.Value > -0.7 ? Dual.Log(Lower) : Dual.Log1p(-Mirrored.Lower);
 
         public Dual Lower
         {
