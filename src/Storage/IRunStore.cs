@@ -53,3 +53,15 @@ internal interface IRunStore : IDisposable
 
     bool IsLocked(Guid run);
 }
+
+internal static class RunStore
+{
+    /// <summary>A run that is known to have existed.</summary>
+    public static async Task<RunRecord> Require(this IRunStore store, Guid run) => await store.GetRun(run) ?? throw Deleted();
+
+    /// <summary>The checkpoint of a chain that is known to have existed.</summary>
+    public static async Task<Checkpoint> RequireCheckpoint(this IRunStore store, Guid run, int chain) =>
+        await store.LatestCheckpoint(run, chain) ?? throw Deleted();
+
+    private static StoreException Deleted() => new("the run has been deleted");
+}

@@ -15,10 +15,8 @@ public sealed class DrawBlockTests
     {
         Gen<(int, double[])> tables = Gen.Select(Gen.Int[1, 150], Gen.Int[1, 40])
             .SelectMany(size => AnyValue.Array[size.Item1 * size.Item2].Select(values => (size.Item1, values)));
-        PCG random = new(1, 1);
-        for (int trial = 0; trial < 200; trial++)
+        foreach ((int columns, double[] rows) in tables.Cases(200))
         {
-            (int columns, double[] rows) = tables.Generate(random, null, out _);
             int draws = rows.Length / columns;
             double[] decoded = new double[rows.Length];
             foreach (DrawBlock block in DrawBlock.Encode(rows, columns, 0))

@@ -20,7 +20,7 @@ public abstract class RunStoreContract
     {
         int first = from.Progress.Draws;
         double[] rows = [.. Enumerable.Range(0, draws * Columns).Select(i => Value(from.Chain, first + i / Columns, i % Columns))];
-        return new Segment(new ChainProgress(7, first + draws, 1, 2, "here", "build", [9]), [state], DrawBlock.Encode(rows, Columns, first));
+        return new Segment(new ChainProgress(7, first + draws, 1, 2, "here", [9]), [state], DrawBlock.Encode(rows, Columns, first));
     }
 
     private static async Task Append(IRunStore store, Guid run, int chain, int draws)
@@ -121,7 +121,7 @@ public abstract class RunStoreContract
         int winner = Array.IndexOf(won, true) + 1;
         Checkpoint latest = await store.LatestCheckpoint(run.Id, 1);
         Assert.Equal((1L, winner, (byte)winner), (latest.Version, latest.Progress.Draws, latest.State[0]));
-        Assert.True(latest.Progress is { Warmup: 7, WarmupSeconds: 1, SamplingSeconds: > 2, Silo: "here", Fingerprint: "build", Live: [9] });
+        Assert.True(latest.Progress is { Warmup: 7, WarmupSeconds: 1, SamplingSeconds: > 2, Silo: "here", Live: [9] });
         List<int> blocks = [];
         await store.ReadBlocks(run.Id, new BlockQuery(0, null, 0, 100), (_, block) => blocks.Add(block.Draws));
         Assert.Equal([winner], blocks);
@@ -152,11 +152,11 @@ public abstract class RunStoreContract
 
         int[] lengths = [8, 4];
         StoredDraws draws = new(store, run.Id, Columns, lengths);
-        double[][][] columns = await draws.ReadColumns(60, 70);
+        double[][] columns = await draws.ReadColumns(60, 70);
         for (int column = 0; column < 70; column++)
         {
-            for (int chain = 0; chain < 2; chain++)
-                Assert.Equal(Enumerable.Range(0, lengths[chain]).Select(draw => Value(chain, draw, 60 + column)), columns[column][chain]);
+            Assert.Equal(
+                lengths.SelectMany((length, chain) => Enumerable.Range(0, length).Select(draw => Value(chain, draw, 60 + column))), columns[column]);
         }
 
         Assert.Equal(Enumerable.Range(0, 4 * Columns).Select(i => Value(0, 2 + i / Columns, i % Columns)), await draws.ReadRows(0, 2, 4));

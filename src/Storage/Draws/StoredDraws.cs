@@ -12,11 +12,16 @@ internal sealed class StoredDraws(IRunStore store, Guid run, int columns, IReadO
     /// <summary>The number of draws in view, by chain.</summary>
     public IReadOnlyList<int> Lengths => lengths;
 
-    /// <summary>Some columns in full, indexed by column, chain and draw.</summary>
-    public async Task<double[][][]> ReadColumns(int first, int count)
+    /// <summary>Some columns in full, each with one chain after another.</summary>
+    public async Task<double[][]> ReadColumns(int first, int count)
     {
-        double[][][] result = [.. Enumerable.Range(0, count).Select(_ => lengths.Select(length => new double[length]).ToArray())];
-        await Read(first, count, null, 0, lengths.Max(), (chain, column, draw, values) => values.CopyTo(result[column - first][chain].AsSpan(draw)));
+        int[] starts = new int[lengths.Count + 1];
+        for (int chain = 0; chain < lengths.Count; chain++)
+            starts[chain + 1] = starts[chain] + lengths[chain];
+
+        double[][] result = [.. Enumerable.Range(0, count).Select(_ => new double[starts[^1]])];
+        await Read(first, count, null, 0, lengths.Max(), (chain, column, draw, values) =>
+            values.CopyTo(result[column - first].AsSpan(starts[chain] + draw)));
         return result;
     }
 

@@ -8,10 +8,8 @@ namespace Catena.Storage.Runs;
 /// <param name="WarmupSeconds">Time spent in warm-up.</param>
 /// <param name="SamplingSeconds">Time spent drawing and storing.</param>
 /// <param name="Silo">Who committed last; null before the first segment.</param>
-/// <param name="Fingerprint">Of the build and arithmetic that committed last.</param>
 /// <param name="Live">The algorithm's small summary of the draws so far, for live diagnostics.</param>
-internal sealed record ChainProgress(
-    int Warmup, int Draws, double WarmupSeconds, double SamplingSeconds, string? Silo, string? Fingerprint, byte[] Live);
+internal sealed record ChainProgress(int Warmup, int Draws, double WarmupSeconds, double SamplingSeconds, string? Silo, byte[] Live);
 
 /// <summary>All that a chain's next draw depends on.</summary>
 /// <param name="Run">The run's key.</param>

@@ -43,7 +43,6 @@ internal static class Schema
             warmup_seconds DOUBLE PRECISION NOT NULL DEFAULT 0,
             sampling_seconds DOUBLE PRECISION NOT NULL DEFAULT 0,
             silo TEXT,
-            fingerprint TEXT,
             live {bytes},
             PRIMARY KEY (run, chain)
         );

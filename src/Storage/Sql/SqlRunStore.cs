@@ -14,7 +14,7 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
     private const string SelectRuns =
         "SELECT id, name, created_unix_ms, job, layout, compile_seconds, state, failure, target_draws, target_may_grow FROM runs";
 
-    private const string ProgressColumns = "warmup, draws, warmup_seconds, sampling_seconds, silo, fingerprint, live";
+    private const string ProgressColumns = "warmup, draws, warmup_seconds, sampling_seconds, silo, live";
 
     public Task<bool> CreateRun(NewRun run) => database.Write(async sql =>
     {
@@ -93,7 +93,7 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
 
     public async Task<Checkpoint?> LatestCheckpoint(Guid run, int chain) => (await Query(
         $"SELECT {ProgressColumns}, version, state FROM chains JOIN checkpoints USING (run, chain) WHERE run = @p0 AND chain = @p1",
-        row => new Checkpoint(run, chain, row.GetInt64(7), ToProgress(row), Bytes(row, 8)), run, chain)).FirstOrDefault();
+        row => new Checkpoint(run, chain, row.GetInt64(6), ToProgress(row), Bytes(row, 7)), run, chain)).FirstOrDefault();
 
     public Task<bool> CommitIfLatest(Checkpoint from, Segment segment) => database.Write(async sql =>
     {
@@ -109,9 +109,9 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
             segment.Blocks.Select(block => new object?[] { from.Run, block.Group, from.Chain, block.FirstDraw, block.Draws, block.Columns, block.Bytes }));
         ChainProgress to = segment.Progress;
         await sql.Execute(
-            $"UPDATE chains SET ({ProgressColumns}) = (@p2, @p3, @p4, @p5, @p6, @p7, @p8) WHERE run = @p0 AND chain = @p1",
+            $"UPDATE chains SET ({ProgressColumns}) = (@p2, @p3, @p4, @p5, @p6, @p7) WHERE run = @p0 AND chain = @p1",
             from.Run, from.Chain, to.Warmup, to.Draws, to.WarmupSeconds, to.SamplingSeconds + Stopwatch.GetElapsedTime(started).TotalSeconds,
-            to.Silo, to.Fingerprint, to.Live);
+            to.Silo, to.Live);
         return true;
     });
 
@@ -153,7 +153,7 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
     };
 
     private static ChainProgress ToProgress(DbDataReader row) =>
-        new(row.GetInt32(0), row.GetInt32(1), row.GetDouble(2), row.GetDouble(3), Text(row, 4), Text(row, 5), Bytes(row, 6));
+        new(row.GetInt32(0), row.GetInt32(1), row.GetDouble(2), row.GetDouble(3), Text(row, 4), Bytes(row, 5));
 
     private static string? Text(DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
 

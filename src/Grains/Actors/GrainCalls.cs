@@ -1,0 +1,40 @@
+namespace Catena.Grains.Actors;
+
+internal static class GrainCalls
+{
+    private const int Attempts = 12;
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(5);
+
+    /// <summary>Repeats a call that was lost, refused or not answered. Every call names its destination, so a repeat is harmless.</summary>
+    public static async Task<T> Retry<T>(Func<Task<T>> call, CancellationToken cancellation)
+    {
+        TimeSpan pause = TimeSpan.FromMilliseconds(50);
+        for (int attempt = 1; ; attempt++)
+        {
+            try
+            {
+                return await call();
+            }
+            catch (Exception error) when (attempt < Attempts && error is SiloUnavailableException or OrleansMessageRejectionException or TimeoutException)
+            {
+                await Task.Delay(pause, cancellation);
+                pause = pause * 2 < LongestPause ? pause * 2 : LongestPause;
+            }
+        }
+    }
+
+    public static Task Retry(Func<Task> call, CancellationToken cancellation) => Retry(
+        async () =>
+        {
+            await call();
+            return true;
+        },
+        cancellation);
+
+    /// <summary>Waits for a task, but no longer than <paramref name="limit"/>, and says whether it has ended. It does not throw the task's error.</summary>
+    public static async Task<bool> EndsWithin(this Task task, TimeSpan limit)
+    {
+        await task.WaitAsync(limit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        return task.IsCompleted;
+    }
+}

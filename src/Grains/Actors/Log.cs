@@ -1,0 +1,25 @@
+using Catena.Storage.Runs;
+using Microsoft.Extensions.Logging;
+
+namespace Catena.Grains.Actors;
+
+internal static partial class Log
+{
+    [LoggerMessage(LogLevel.Information, "Run {Run} ({Name}) is driven with job {Job}")]
+    public static partial void RunStarted(this ILogger logger, Guid run, string name, string job);
+
+    [LoggerMessage(LogLevel.Information, "Run {Run} samples to {Draws} draws a chain")]
+    public static partial void TargetSet(this ILogger logger, Guid run, int draws);
+
+    [LoggerMessage(LogLevel.Information, "Run {Run} is no longer driven and is {State}")]
+    public static partial void RunEnded(this ILogger logger, Guid run, RunState state);
+
+    [LoggerMessage(LogLevel.Error, "Run {Run} failed")]
+    public static partial void RunFailed(this ILogger logger, Exception error, Guid run);
+
+    [LoggerMessage(LogLevel.Error, "Run {Run} chain {Chain} failed")]
+    public static partial void ChainFailed(this ILogger logger, Exception error, Guid run, int chain);
+
+    [LoggerMessage(LogLevel.Warning, "Run {Run} chain {Chain} was advanced elsewhere, so a segment was dropped")]
+    public static partial void SegmentDropped(this ILogger logger, Guid run, int chain);
+}

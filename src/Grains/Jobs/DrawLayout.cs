@@ -1,0 +1,69 @@
+using System.Text.Json.Nodes;
+using Catena.Modeling.Models;
+
+namespace Catena.Grains.Jobs;
+
+/// <summary>The columns of a stored draw: the sampler's figures, then the variables kept. The JSON form is part of the store format.</summary>
+internal sealed class DrawLayout(IReadOnlyList<string> statistics, IReadOnlyList<ModelVariable> variables)
+{
+    private const string Parameter = "parameter";
+    private const string Transformed = "transformed";
+    private const string Generated = "generated";
+
+    public IReadOnlyList<string> Statistics => statistics;
+
+    public IReadOnlyList<ModelVariable> Variables => variables;
+
+    public int Columns { get; } = statistics.Count + variables.Sum(variable => variable.Length);
+
+    public static DrawLayout FromJson(string json)
+    {
+        JsonNode layout = JsonNode.Parse(json)!;
+        return new DrawLayout(
+            [.. layout["statistics"]!.AsArray().Select(name => (string)name!)],
+            [.. layout["variables"]!.AsArray().Select(variable => new ModelVariable(
+                (string)variable!["name"]!,
+                (string)variable["kind"]! switch
+                {
+                    Parameter => VariableKind.Parameter,
+                    Transformed => VariableKind.TransformedParameter,
+                    _ => VariableKind.GeneratedQuantity,
+                },
+                [.. variable["shape"]!.AsArray().Select(size => (int)size!)],
+                (bool)variable["integer"]!))]);
+    }
+
+    /// <summary>The columns after the statistics, named like <c>Sigma[1,2]</c>, first index fastest.</summary>
+    public IEnumerable<(string Name, ModelVariable Variable)> Elements()
+    {
+        foreach (ModelVariable variable in variables)
+        {
+            int[] indices = new int[variable.Shape.Length];
+            for (int element = 0, length = variable.Length; element < length; element++)
+            {
+                for (int dimension = 0, rest = element; dimension < indices.Length; rest /= variable.Shape[dimension++])
+                    indices[dimension] = rest % variable.Shape[dimension] + 1;
+                yield return (indices.Length == 0 ? variable.Name : $"{variable.Name}[{string.Join(',', indices)}]", variable);
+            }
+        }
+    }
+
+    public string ToJson() => JsonText.Write(json =>
+    {
+        json.WriteStartObject();
+        json.WriteStrings("statistics", statistics);
+        json.WriteObjects("variables", variables, variable =>
+        {
+            json.WriteString("name", variable.Name);
+            json.WriteString("kind", variable.Kind switch
+            {
+                VariableKind.Parameter => Parameter,
+                VariableKind.TransformedParameter => Transformed,
+                _ => Generated,
+            });
+            json.WriteArray("shape", variable.Shape, json.WriteNumberValue);
+            json.WriteBoolean("integer", variable.IsInteger);
+        });
+        json.WriteEndObject();
+    });
+}

@@ -1,0 +1,42 @@
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using Catena.Modeling.Models;
+using Catena.Numerics.Randomness;
+
+namespace Catena.Grains.Jobs;
+
+/// <summary>
+/// Identifies what, besides the job, decides a run's bits: our own code, and the platform's mathematical functions, which differ between
+/// C libraries and processors. Vector width is no part of it, because it changes no result.
+/// </summary>
+internal static class Fingerprint
+{
+    /// <summary>Good libraries disagree in the last place on few arguments, so it takes many to tell them apart.</summary>
+    private const int ProbePoints = 2048;
+
+    public static string Current { get; } = $"{Build()}-{Arithmetic()}";
+
+    private static string Build()
+    {
+        ReadOnlySpan<Guid> modules = [typeof(Rng).Module.ModuleVersionId, typeof(IModel).Module.ModuleVersionId, typeof(Job).Module.ModuleVersionId];
+        return $"net{Environment.Version.Major}-{Digest(MemoryMarshal.AsBytes(modules))}";
+    }
+
+    private static string Arithmetic()
+    {
+        Rng rng = new(1, 2, 3, 4);
+        List<double> results = [];
+        for (int point = 0; point < ProbePoints; point++)
+        {
+            double unit = rng.NextUniform(), wide = 60 * (rng.NextUniform() - 0.5), positive = unit * wide * wide;
+            results.AddRange(
+                Math.Exp(wide), Math.Log(positive), Math.Log2(positive), Math.Log10(positive), Math.Pow(positive, unit), Math.Cbrt(wide),
+                Math.Sin(wide), Math.Cos(wide), Math.Tan(wide), Math.Asin(unit), Math.Acos(unit), Math.Atan(wide), Math.Atan2(unit, wide),
+                Math.Sinh(wide), Math.Cosh(wide), Math.Tanh(unit), Math.Asinh(wide), Math.Acosh(1 + positive), Math.Atanh(unit));
+        }
+
+        return Digest(MemoryMarshal.AsBytes(CollectionsMarshal.AsSpan(results)));
+    }
+
+    private static string Digest(ReadOnlySpan<byte> bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes), 0, 6);
+}
