@@ -2,7 +2,6 @@ using System.Text;
 using Catena.Client.Formats;
 using Catena.Modeling.Text;
 using Catena.Numerics.Diagnostics;
-using Catena.Testing;
 using CsCheck;
 
 namespace Catena.Client.Tests.Formats;

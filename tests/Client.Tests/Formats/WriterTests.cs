@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text;
 using Catena.Client.Formats;
 using Catena.Numerics.Mcmc;
-using Catena.Testing;
 using CsCheck;
 using Parquet;
 

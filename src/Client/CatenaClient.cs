@@ -1,0 +1,184 @@
+using Catena.Client.Results;
+using Catena.Client.Running;
+using Catena.Grains.Compute;
+using Catena.Modeling.Text;
+using Catena.Storage;
+using Catena.Storage.Runs;
+
+namespace Catena.Client;
+
+/// <summary>
+/// Fits models and reads the runs of one store. Calls may overlap, and other processes may use the store at the same time. Any method
+/// may throw <see cref="InvalidInputException"/> for what it was given, and <see cref="CatenaException"/> for a fault in the store.
+/// </summary>
+public sealed class CatenaClient : IAsyncDisposable
+{
+    private readonly EmbeddedBackend backend;
+    private readonly ComputePool pool = new(Environment.ProcessorCount);
+    private readonly CancellationTokenSource closing = new();
+    private readonly HashSet<Task> calls = [];
+
+    /// <summary>Nothing is opened or created until a call needs it.</summary>
+    /// <param name="store">The folder that holds the runs.</param>
+    public CatenaClient(string store = ".catena")
+        : this(store, new Timings())
+    {
+    }
+
+    internal CatenaClient(string store, Timings timings) => backend = new EmbeddedBackend(store, timings);
+
+    /// <summary>Summarises and judges draws made by anyone: Stan CSV or plain tables, one file a chain.</summary>
+    public static Task<Summary> DiagnoseAsync(IReadOnlyList<string> files, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(files);
+        return CatenaException.Guard(() => ComputePool.RunAlone(() => Summaries.OfFiles(files, cancellation)).WaitAsync(cancellation), cancellation);
+    }
+
+    /// <summary>Compiles the model, samples it to the end, and summarises the draws, which stay in the store.</summary>
+    /// <param name="model">The Stan program.</param>
+    /// <param name="data">Null for a model without data.</param>
+    /// <param name="options">Null for the defaults.</param>
+    /// <param name="observer">Receives progress, printed lines and early warnings.</param>
+    /// <param name="cancellation">Interrupts the run, which can then be resumed.</param>
+    /// <exception cref="RunFailedException">The model or the store gave an error during the run.</exception>
+    /// <exception cref="RunStoppedException">The run was interrupted or cancelled.</exception>
+    public Task<Summary> FitAsync(
+        Model model, ModelData? data = null, FitOptions? options = null, RunObserver? observer = null, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return Drive(driver => driver.Fit(Submission.Of(model, data, options ?? new FitOptions())), observer, cancellation);
+    }
+
+    /// <summary>Continues a run that was interrupted, was cancelled or failed, to the draws of an undisturbed one.</summary>
+    /// <inheritdoc cref="FitAsync" path="/exception"/>
+    public Task<Summary> ResumeAsync(string run, RunObserver? observer = null, CancellationToken cancellation = default) =>
+        Drive(driver => driver.Continue(run, extraDraws: null), observer, cancellation);
+
+    /// <summary>Adds draws to each chain. They are the ones that a longer run would have made.</summary>
+    /// <inheritdoc cref="FitAsync" path="/exception"/>
+    public Task<Summary> ExtendAsync(string run, int draws, RunObserver? observer = null, CancellationToken cancellation = default) =>
+        Drive(driver => driver.Continue(run, draws), observer, cancellation);
+
+    /// <summary>Every run in the store, oldest first.</summary>
+    public Task<IReadOnlyList<RunInfo>> ListRunsAsync(CancellationToken cancellation = default) => Call<IReadOnlyList<RunInfo>>(
+        async _ =>
+        {
+            List<RunInfo> runs = [];
+            if (await backend.OpenExisting() is { } store)
+            {
+                foreach (RunRecord run in await store.ListRuns())
+                    runs.Add((await RunView.Read(store, run)).Info);
+            }
+
+            return runs;
+        },
+        cancellation);
+
+    /// <summary>A run's state and progress.</summary>
+    public Task<RunInfo> GetStatusAsync(string run, CancellationToken cancellation = default) =>
+        Call(async _ => (await View(run)).Info, cancellation);
+
+    /// <summary>Summarises the draws stored so far, whether or not the run has finished.</summary>
+    public Task<Summary> SummarizeAsync(string run, CancellationToken cancellation = default) =>
+        Call(async token => await Summaries.OfRun(await View(run), pool, token), cancellation);
+
+    /// <summary>The stored draws of one column, such as <c>theta[2]</c> or <c>lp__</c>, indexed by chain and then by draw.</summary>
+    public Task<double[][]> ReadDrawsAsync(string run, string variable, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(variable);
+        return Call(async _ => await (await View(run)).ReadColumn(variable), cancellation);
+    }
+
+    /// <summary>Writes the draws stored so far into a folder, replacing files of the same names, and returns their paths.</summary>
+    public Task<IReadOnlyList<string>> ExportAsync(
+        string run, string folder, ExportFormat format = ExportFormat.Csv, CancellationToken cancellation = default) =>
+        Call(async token => await Exporter.Export(await View(run), new OutputFolder(folder), format, token), cancellation);
+
+    /// <summary>Stops a run, whichever process drives it, and waits a few seconds for it to stop. A run that has ended stays as it is.</summary>
+    public Task<RunInfo> CancelAsync(string run, CancellationToken cancellation = default) => Call(
+        async token =>
+        {
+            (IRunStore store, RunRecord record) = await backend.Find(run);
+            if (await store.ChangeState(record.Id, RunState.Cancelled))
+            {
+                for (int look = 0; look < 200 && store.IsLocked(record.Id); look++)
+                    await Task.Delay(50, token);
+            }
+
+            return (await View(run)).Info;
+        },
+        cancellation);
+
+    /// <summary>Removes a run and its draws. A run that is being driven has to be cancelled first.</summary>
+    public Task DeleteAsync(string run, CancellationToken cancellation = default) => Call(
+        async _ =>
+        {
+            (IRunStore store, RunRecord record) = await backend.Find(run);
+            using IDisposable held = await store.TryLock(record.Id)
+                ?? throw new InputException($"run {Printable.Quote(run)} is running; cancel it before deleting it");
+            await store.DeleteRun(record.Id);
+            return true;
+        },
+        cancellation);
+
+    /// <summary>Interrupts the calls that are still under way, and closes the store.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        Task pending;
+        lock (calls)
+        {
+            if (closing.IsCancellationRequested)
+                return;
+            pending = Task.WhenAll([closing.CancelAsync(), .. calls]);
+        }
+
+        await pending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        backend.Dispose();
+        pool.Dispose();
+        closing.Dispose();
+    }
+
+    private async Task<RunView> View(string run)
+    {
+        (IRunStore store, RunRecord record) = await backend.Find(run);
+        return await RunView.Read(store, record);
+    }
+
+    private Task<Summary> Drive(Func<RunDriver, Task<RunView>> drive, RunObserver? observer, CancellationToken cancellation) => Call(
+        async token =>
+        {
+            RunView run = await drive(new RunDriver(backend, observer ?? new RunObserver(), token));
+            try
+            {
+                return await Summaries.OfRun(run, pool, token);
+            }
+            catch (OperationCanceledException)
+            {
+                throw new RunStoppedException(run.Info.Name, RunStatus.Interrupted, token);
+            }
+        },
+        cancellation);
+
+    private async Task<T> Call<T>(Func<CancellationToken, Task<T>> operation, CancellationToken cancellation)
+    {
+        Task<T> call;
+        CancellationTokenSource linked;
+        lock (calls)
+        {
+            ObjectDisposedException.ThrowIf(closing.IsCancellationRequested, this);
+            linked = CancellationTokenSource.CreateLinkedTokenSource(cancellation, closing.Token);
+            calls.Add(call = CatenaException.Guard(() => operation(linked.Token), cancellation));
+        }
+
+        try
+        {
+            return await call.ConfigureAwait(false);
+        }
+        finally
+        {
+            linked.Dispose();
+            lock (calls)
+                calls.Remove(call);
+        }
+    }
+}

@@ -1,0 +1,69 @@
+using Catena.Numerics.Mcmc;
+
+namespace Catena.Client;
+
+/// <summary>How to fit a model. Equal options, inputs and seed give equal draws.</summary>
+public sealed record FitOptions
+{
+    /// <summary>The run's name in the store. By default the model's, with a number if that is taken.</summary>
+    public string? Name { get; init; }
+
+    /// <summary>Only <c>nuts</c> is available.</summary>
+    public string Algorithm { get; init; } = "nuts";
+
+    /// <summary>The number of chains.</summary>
+    public int Chains { get; init; } = 4;
+
+    /// <summary>The iterations of each chain that tune the sampler and are not stored.</summary>
+    public int Warmup { get; init; } = NutsSettings.DefaultWarmup;
+
+    /// <summary>The draws stored for each chain. With <see cref="UntilEss"/>, the least that are.</summary>
+    public int Draws { get; init; } = 1000;
+
+    /// <summary>The iterations run for each stored draw.</summary>
+    public int Thin { get; init; } = 1;
+
+    /// <summary>By default a random one, which is recorded with the run.</summary>
+    public ulong? Seed { get; init; }
+
+    /// <summary>Where every chain starts. Parameters that are left out start at random.</summary>
+    public ModelData? Init { get; init; }
+
+    /// <summary>The variables to store and judge, by their declared names; empty for all.</summary>
+    public IReadOnlyList<string> Keep { get; init; } = [];
+
+    /// <summary>Go on until every variable has this bulk and tail effective sample size, and an R-hat of at most 1.01.</summary>
+    public int? UntilEss { get; init; }
+
+    /// <summary>The most draws a chain. With <see cref="UntilEss"/> the default is twenty times <see cref="Draws"/>, and at least 20,000.</summary>
+    public int? MaxDraws { get; init; }
+
+    /// <summary>The acceptance rate that the step size is tuned to. Nearer to 1 means smaller steps and fewer divergences.</summary>
+    public double TargetAccept { get; init; } = NutsSettings.DefaultTargetAcceptance;
+
+    /// <summary>The most doublings of a trajectory.</summary>
+    public int MaxDepth { get; init; } = NutsSettings.DefaultMaxDepth;
+}
+
+/// <summary>Hears from work under way. The calls come one at a time, from any thread.</summary>
+public sealed class RunObserver
+{
+    /// <summary>Called when a run starts, a few times a second while it goes on, and when it ends.</summary>
+    public Action<RunInfo>? Progress { get; init; }
+
+    /// <summary>Called with the first few hundred lines from the model's <c>print</c> statements.</summary>
+    public Action<string>? Print { get; init; }
+
+    /// <summary>Called with what is worth knowing before the result, such as outdated syntax. Warnings about draws are in the summary.</summary>
+    public Action<string>? Warning { get; init; }
+}
+
+/// <summary>The kind of files that draws are exported to.</summary>
+public enum ExportFormat
+{
+    /// <summary>Stan CSV: <c>chain-1.csv</c> and on.</summary>
+    Csv = 0,
+
+    /// <summary>One table, <c>draws.parquet</c>.</summary>
+    Parquet = 1,
+}

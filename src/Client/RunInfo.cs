@@ -1,0 +1,79 @@
+namespace Catena.Client;
+
+/// <summary>Where a run stands. Any run that is not queued or running can be resumed.</summary>
+public enum RunStatus
+{
+    /// <summary>Its model is being compiled, or its chains are about to start.</summary>
+    Queued = 0,
+
+    /// <summary>Its chains are sampling.</summary>
+    Running = 1,
+
+    /// <summary>The process that drove it stopped or died.</summary>
+    Interrupted = 2,
+
+    /// <summary>Every chain has its draws.</summary>
+    Completed = 3,
+
+    /// <summary>The model or the store gave an error.</summary>
+    Failed = 4,
+
+    /// <summary>Someone cancelled it.</summary>
+    Cancelled = 5,
+}
+
+/// <summary>A run's settings and progress at one moment.</summary>
+public sealed class RunInfo
+{
+    internal RunInfo()
+    {
+    }
+
+    /// <summary>Its name in the store.</summary>
+    public string Name { get; internal init; } = "";
+
+    /// <summary>Where it stands.</summary>
+    public RunStatus Status { get; internal init; }
+
+    /// <summary>Why it failed; otherwise null.</summary>
+    public string? Failure { get; internal init; }
+
+    /// <summary>When it was submitted.</summary>
+    public DateTimeOffset Created { get; internal init; }
+
+    /// <summary>Such as <c>nuts</c>.</summary>
+    public string Algorithm { get; internal init; } = "";
+
+    /// <summary>The seed, whether given or chosen at random.</summary>
+    public ulong Seed { get; internal init; }
+
+    /// <summary>The warm-up iterations of each chain.</summary>
+    public int Warmup { get; internal init; }
+
+    /// <summary>The iterations for each stored draw.</summary>
+    public int Thin { get; internal init; }
+
+    /// <summary>The draws that each chain is to reach. It grows while a run seeks an effective sample size.</summary>
+    public int TargetDraws { get; internal init; }
+
+    /// <summary>The greatest classic R-hat among the first 128 variables so far, or NaN. It is for watching; the summary has the verdict.</summary>
+    public double LiveRhat { get; internal init; }
+
+    /// <summary>In order.</summary>
+    public IReadOnlyList<ChainInfo> Chains { get; internal init; } = [];
+}
+
+/// <summary>What one chain has stored so far.</summary>
+public sealed class ChainInfo
+{
+    internal ChainInfo(int warmup, int draws, string? silo) => (Warmup, Draws, Silo) = (warmup, draws, silo);
+
+    /// <summary>Warm-up iterations done.</summary>
+    public int Warmup { get; }
+
+    /// <summary>Draws stored, warm-up aside.</summary>
+    public int Draws { get; }
+
+    /// <summary>Where it runs, as <c>host:port</c>; null when it is not placed. An embedded silo has port 0.</summary>
+    public string? Silo { get; }
+}

@@ -1,0 +1,128 @@
+using Catena.Grains.Actors;
+using Catena.Grains.Work;
+using Catena.Modeling.Text;
+using Catena.Silo;
+using Catena.Storage;
+using Catena.Storage.Runs;
+using Catena.Storage.Sqlite;
+
+namespace Catena.Client.Running;
+
+/// <summary>A store in a folder and a silo in this process. Neither is made before it is needed.</summary>
+internal sealed class EmbeddedBackend : IDisposable
+{
+    private readonly StoreFolder folder;
+    private readonly Lazy<EmbeddedSilo> silo;
+    private readonly SemaphoreSlim opening = new(1);
+    private IRunStore? store;
+
+    /// <summary>The run for whose sake the store was created.</summary>
+    private Guid? founder;
+
+    public EmbeddedBackend(string path, Timings timings)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+
+        // An address may hold a password, so it is not repeated.
+        if (path.Contains("://", StringComparison.Ordinal))
+            throw new InvalidInputException("a store on a server, such as postgresql://, is not available in this version; give a folder");
+        if (string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal))
+            throw new InvalidInputException("the store must be the name of a folder");
+        (folder, Timings) = (new StoreFolder(path), timings);
+        silo = new(() => new EmbeddedSilo(Catalog, timings.Segment));
+    }
+
+    public Timings Timings { get; }
+
+    /// <summary>Shared with the silo, so that its grains find the model that the client compiled to check it.</summary>
+    public WorkCatalog Catalog { get; } = new();
+
+    /// <summary>Begins to start the silo, and returns at once.</summary>
+    public void StartSilo() => _ = silo.Value;
+
+    public async Task<ICoordinatorGrain> Coordinator(IRunStore runs, Guid run) =>
+        (await silo.Value.Connect(runs, folder.LogPath)).GetGrain<ICoordinatorGrain>(run);
+
+    public Task<IRunStore?> OpenExisting() => Exclusively(async () => store ??= await folder.OpenExisting());
+
+    /// <exception cref="InputException">There is no such run.</exception>
+    public async Task<(IRunStore Store, RunRecord Run)> Find(string name)
+    {
+        ArgumentNullException.ThrowIfNull(name);
+        IRunStore runs = await OpenExisting()
+            ?? throw new InputException($"there is no run {Printable.Quote(name)}, because there is no store at {Printable.Of(folder.Name)}");
+        return (runs, await runs.FindRun(name) ?? throw new InputException(
+            $"there is no run {Printable.Quote(name)} in {Printable.Of(folder.Name)}"
+            + Spelling.Suggestion(name, (await runs.ListRuns()).Select(run => run.Name))));
+    }
+
+    /// <summary>Adds a run, creating the store if need be. The run is locked before anyone can see it.</summary>
+    public Task<HeldRun> Register(Submission submission) => Exclusively(async () =>
+    {
+        NewRun run = submission.Run;
+        store ??= await folder.OpenExisting();
+        if (store is null)
+            (store, founder) = (await folder.OpenOrCreate(), run.Id);
+
+        IDisposable held = await store.TryLock(run.Id) ?? throw new StoreException($"cannot lock a run in the store {folder.Name}");
+        try
+        {
+            while (!await store.CreateRun(run))
+            {
+                if (submission.IsNamed)
+                    throw Submission.NameTaken(run.Name);
+                HashSet<string> taken = [.. (await store.ListRuns()).Select(other => other.Name)];
+                run = run with { Name = Enumerable.Range(2, taken.Count + 1).Select(n => $"{submission.Run.Name}-{n}").First(name => !taken.Contains(name)) };
+            }
+
+            return new HeldRun(store, run.Id, run.Name, held);
+        }
+        catch
+        {
+            held.Dispose();
+            throw;
+        }
+    });
+
+    /// <summary>Takes back a run whose inputs proved bad, and the store too if it was made for that run alone.</summary>
+    public Task Withdraw(HeldRun run) => Exclusively(async () =>
+    {
+        await run.Store.DeleteRun(run.Id);
+        run.Dispose();
+        if (founder == run.Id && (await run.Store.ListRuns()).Count == 0 && !silo.Value.HasStore)
+        {
+            run.Store.Dispose();
+            store = null;
+            folder.RemoveUnused();
+        }
+
+        return true;
+    });
+
+    public void Dispose()
+    {
+        if (silo.IsValueCreated)
+            silo.Value.Dispose();
+        store?.Dispose();
+        opening.Dispose();
+    }
+
+    private async Task<T> Exclusively<T>(Func<Task<T>> change)
+    {
+        await opening.WaitAsync();
+        try
+        {
+            return await change();
+        }
+        finally
+        {
+            opening.Release();
+        }
+    }
+}
+
+/// <summary>A stored run whose lock this process holds.</summary>
+internal sealed record HeldRun(IRunStore Store, Guid Id, string Name, IDisposable Lock) : IDisposable
+{
+    public void Dispose() => Lock.Dispose();
+}

@@ -1,0 +1,50 @@
+namespace Catena.Testing;
+
+/// <summary>Stan programs for tests of whole runs. The first several give <c>mu</c> the same draws, whatever else they do.</summary>
+internal static class Programs
+{
+    public const string Normal = "parameters { real mu; }\nmodel { mu ~ normal(3, 2); }\n";
+
+    public const string Predictive = Normal + "generated quantities { real near = normal_rng(mu, 1); real far = normal_rng(mu, 10); }\n";
+
+    public const string LoopsWhileSampling = Normal + """
+        generated quantities {
+          real x = 0;
+          if (normal_rng(0, 1) > 2.3) { print("looping"); while (1) x += normal_rng(0, 1); }
+        }
+        """;
+
+    public const string RecursesWhileSampling = "functions { real deeper(real x) { return 1 + deeper(x + 1); } }\n" + Normal + """
+        generated quantities {
+          real x = 0;
+          if (normal_rng(0, 1) > 2.9) x = deeper(mu);
+        }
+        """;
+
+    /// <summary>A thousand columns of noise, which fill a disk quickly.</summary>
+    public const string Wide = Normal + "generated quantities { vector[1000] noise; for (i in 1:1000) noise[i] = normal_rng(0, 1); }\n";
+
+    public const string LoopsInTransformedData =
+        "transformed data { real x = 0; print(\"looping\"); while (1) x += normal_rng(0, 1); }\n" + Normal;
+
+    public const string LoopsInModel = "parameters { real mu; }\nmodel { print(\"looping\"); while (1) target += -mu * mu; }\n";
+
+    /// <summary>Its density is zero unless <c>mu</c> is above 50, which no random start is.</summary>
+    public const string HardToStart = "parameters { real mu; }\nmodel {\n  mu - 50 ~ exponential(0.01);\n  mu ~ normal(100, 1);\n}\n";
+
+    /// <summary>A likelihood over many rows, which is compiled to vector lanes with a remainder.</summary>
+    public const string Logistic = """
+        transformed data {
+          int N = 203;
+          vector[N] x;
+          array[N] int y;
+          for (n in 1:N) { x[n] = normal_rng(0, 1); y[n] = normal_rng(0.5 + x[n], 2) > 0; }
+        }
+        parameters { real a; real b; vector[11] z; real<lower=0> sigma; }
+        model {
+          y ~ bernoulli_logit(a + b * x);
+          for (n in 1:N) x[n] ~ normal(0.1 * a, sigma);
+          z ~ normal(b, 1);
+        }
+        """;
+}
