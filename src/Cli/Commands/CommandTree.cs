@@ -1,0 +1,30 @@
+using System.CommandLine;
+
+namespace Catena.Cli.Commands;
+
+internal static class CommandTree
+{
+    public static RootCommand Build() => new("Fits Stan models, and says whether to trust the result.")
+    {
+        SharedOptions.Store,
+        SharedOptions.Json,
+        SamplingCommands.Fit(),
+        RunCommands.Runs(),
+        RunCommands.Status(),
+        RunCommands.Summary(),
+        SamplingCommands.Resume(),
+        SamplingCommands.Extend(),
+        RunCommands.Cancel(),
+        RunCommands.Delete(),
+        RunCommands.Export(),
+        FileCommands.Diagnose(),
+        FileCommands.Compile(),
+        FileCommands.Density(),
+    };
+
+    public static Command Does(this Command command, Func<ParseResult, CancellationToken, Task<int>> action)
+    {
+        command.SetAction(action);
+        return command;
+    }
+}

@@ -1,0 +1,90 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Numerics;
+using Catena.Cli.Output;
+using Catena.Client;
+using Catena.Client.Running;
+using Catena.Modeling.Text;
+
+namespace Catena.Cli.Commands;
+
+/// <summary>What several commands take.</summary>
+internal static class SharedOptions
+{
+    public static Option<string> Store { get; } = new("--store")
+    {
+        Description = "The folder that holds the runs [default: $CATENA_STORE, or .catena]",
+        HelpName = "FOLDER",
+        Recursive = true,
+    };
+
+    public static Option<bool> Json { get; } = new("--json") { Description = "Print one JSON document", Recursive = true };
+
+    public static Option<bool> Strict { get; } = new("--strict") { Description = "Exit with 3 when the draws should not be trusted" };
+
+    public static Option<bool> All { get; } = new("--all") { Description = "Show every variable, however many there are" };
+
+    public static Option<string> Data { get; } = new("--data") { Description = "Stan JSON or R dump", HelpName = "FILE" };
+
+    public static Argument<string> ModelFile { get; } = new("MODEL") { Description = "A Stan program" };
+
+    public static Argument<string> Run { get; } = new("RUN") { Description = "The name of a run" };
+
+    public static CatenaClient OpenClient(this ParseResult parsed) => new(
+        parsed.GetValue(Store) ?? (Environment.GetEnvironmentVariable("CATENA_STORE") is { Length: > 0 } store ? store : ".catena"),
+        Environment.GetEnvironmentVariable("CATENA_SEGMENT_MS") switch
+        {
+            null or "" => new Timings(),
+            var text when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int milliseconds) =>
+                new Timings { Segment = TimeSpan.FromMilliseconds(milliseconds) },
+            var text => throw new InvalidInputException($"CATENA_SEGMENT_MS must be a whole number of milliseconds, not {Printable.Quote(text)}"),
+        });
+
+    public static ModelData? ReadData(this ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } file ? ModelData.FromFile(file) : null;
+
+    /// <summary>A number with a decimal point, whatever the locale. The client checks its range.</summary>
+    public static Option<T?> Number<T>(string name, string description, T? usual = null)
+        where T : struct, INumber<T> => new(name)
+        {
+            Description = usual is null ? description : string.Create(CultureInfo.InvariantCulture, $"{description} [default: {usual}]"),
+            HelpName = typeof(T) == typeof(double) ? "P" : "N",
+            CustomParser = result =>
+            {
+                string text = result.Tokens[^1].Value;
+                if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value))
+                    return value;
+                bool isWhole = BigInteger.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out _);
+                result.AddError(isWhole ? $"{Printable.Quote(text)} is out of range for {name}"
+                    : $"{name} takes a {(typeof(T) == typeof(double) ? "number such as 0.9" : "whole number")}, not {Printable.Quote(text)}");
+                return null;
+            },
+        };
+
+    /// <summary>Prints a result in the form that was asked for.</summary>
+    public static int Present<T>(this ParseResult parsed, T result, Action<T> asJson, Func<T, IEnumerable<string>> asText)
+    {
+        if (parsed.GetValue(Json))
+            asJson(result);
+        else
+            Terminal.Print(asText(result));
+        return ExitCode.Done;
+    }
+
+    /// <summary>Prints a summary, and returns the exit code that it calls for.</summary>
+    public static int Present(this ParseResult parsed, Summary summary)
+    {
+        parsed.Present(summary, JsonReports.Summary, result => SummaryReport.Lines(result, parsed.GetValue(All), Terminal.OutputWidth));
+        return parsed.GetValue(Strict) && !summary.Converged ? ExitCode.Untrustworthy : ExitCode.Done;
+    }
+
+    /// <summary>The command that continues a run, ready to be pasted into a shell.</summary>
+    public static string ResumeCommand(ParseResult parsed, string run)
+    {
+        string store = parsed.GetValue(Store) is { } folder ? $" --store {Quote(folder)}" : "";
+        return run.StartsWith('-') ? $"catena resume{store} -- {Quote(run)}" : $"catena resume {Quote(run)}{store}";
+
+        static string Quote(string word) => word.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or '/')
+            ? word
+            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+    }
+}

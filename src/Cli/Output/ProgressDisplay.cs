@@ -1,0 +1,99 @@
+using Catena.Client;
+using static System.FormattableString;
+using static Catena.Cli.Output.Words;
+
+namespace Catena.Cli.Output;
+
+/// <summary>Shows a run going: bars that are redrawn in place on a terminal, and an occasional plain line anywhere else.</summary>
+/// <param name="writer">Standard error.</param>
+/// <param name="terminalSize">Null when the writer is no terminal.</param>
+/// <param name="clock">For the time left.</param>
+internal sealed class ProgressDisplay(TextWriter writer, Func<(int Width, int Height)?> terminalSize, TimeProvider clock) : IDisposable
+{
+    private const int BarWidth = 24;
+    private const int MostBars = 16;
+    private const double LeastSecondsBetweenLines = 5;
+
+    private readonly Dictionary<int, Pace> paces = [];
+    private RunInfo? first;
+    private long began;
+    private double lastLineSeconds;
+    private int drawnLines;
+
+    public RunObserver Observer => new() { Progress = Show, Print = Say, Warning = warning => Say($"warning: {warning}") };
+
+    public void Dispose() => writer.Write(Erase());
+
+    private static double Iterations(RunInfo run, ChainInfo chain) => chain.Warmup + (double)chain.Draws * run.Thin;
+
+    private static double Needed(RunInfo run) => run.Warmup + (double)run.TargetDraws * run.Thin;
+
+    private static string Left(double seconds) => seconds > 0 && double.IsFinite(seconds) ? $", {Duration(seconds)} left" : "";
+
+    private void Say(string message) => writer.Write($"{Erase()}{Terminal.Safe(message)}\n");
+
+    private void Show(RunInfo run)
+    {
+        if (first is null)
+            Say(Invariant($"Run '{run.Name}': {Count(run.Chains.Count, "chain")}, {run.Warmup} warm-up and {Count(run.TargetDraws, "draw")} each, seed {run.Seed}"));
+        if (first is null || run.Status == RunStatus.Queued)
+            (first, began) = (run, clock.GetTimestamp());
+        if (run.Status != RunStatus.Running)
+        {
+            writer.Write(Erase());
+            return;
+        }
+
+        double seconds = clock.GetElapsedTime(began).TotalSeconds;
+        double[] left = [.. run.Chains.Select((chain, index) => SecondsLeft(index, Iterations(run, first.Chains[index]), Iterations(run, chain), Needed(run), seconds))];
+        double share = run.Chains.Average(chain => Iterations(run, chain)) / Needed(run);
+        string overall = Invariant($"{Math.Floor(100 * share)}% after {Duration(seconds)}{Left(left.Max())}{RunReports.Rhat(run)}");
+        if (terminalSize() is { } size)
+        {
+            int bars = Math.Clamp(size.Height - 3, 0, MostBars);
+            Draw([.. run.Chains.Take(bars).Select((_, index) => Bar(run, index, left[index])), overall + Hidden(run.Chains.Count - bars)], size.Width);
+        }
+        else if (seconds - lastLineSeconds >= Math.Max(LeastSecondsBetweenLines, seconds / 10))
+        {
+            // The lines grow rarer, so a run of days does not fill a log.
+            lastLineSeconds = seconds;
+            string draws = string.Join(' ', run.Chains.Take(MostBars).Select(chain => chain.Draws));
+            Say($"{overall}; draws {draws}{Hidden(run.Chains.Count - MostBars)}");
+        }
+
+        static string Hidden(int chains) => chains > 0 ? $" ({Count(chains, "more chain")})" : "";
+    }
+
+    /// <summary>A chain's count moves in steps, so its pace is taken at the last step and the time since is counted off.</summary>
+    private double SecondsLeft(int chain, double atFirst, double done, double needed, double seconds)
+    {
+        if (!paces.TryGetValue(chain, out Pace pace) || pace.Done != done)
+            paces[chain] = pace = new Pace(done, seconds);
+        return done >= needed ? 0 : Math.Max(1, (needed - done) * pace.Seconds / (done - atFirst) - (seconds - pace.Seconds));
+    }
+
+    private static string Bar(RunInfo run, int index, double secondsLeft)
+    {
+        ChainInfo chain = run.Chains[index];
+        int filled = (int)Math.Min(BarWidth, BarWidth * Iterations(run, chain) / Needed(run));
+        string phase = chain.Warmup < run.Warmup ? Invariant($"warm-up {chain.Warmup}/{run.Warmup}") : Invariant($"draws {chain.Draws}/{run.TargetDraws}");
+        string number = Invariant($"{index + 1}").PadLeft(run.Chains.Count < 10 ? 1 : 2);
+        return $"chain {number} [{new string('#', filled).PadRight(BarWidth, '.')}] {phase}{Left(secondsLeft)}";
+    }
+
+    /// <summary>Lines are cut to the width, because one that wrapped would throw out the count of lines to go back up.</summary>
+    private void Draw(string[] lines, int width)
+    {
+        writer.Write(Erase() + string.Concat(lines.Select(line => line[..Math.Min(line.Length, width - 1)] + "\n")));
+        drawnLines = lines.Length;
+    }
+
+    private string Erase()
+    {
+        string codes = drawnLines == 0 ? "" : Invariant($"\r\e[{drawnLines}A\e[J");
+        drawnLines = 0;
+        return codes;
+    }
+
+    private readonly record struct Pace(double Done, double Seconds);
+}

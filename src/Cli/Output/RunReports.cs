@@ -1,0 +1,39 @@
+using Catena.Client;
+using static System.FormattableString;
+using static Catena.Cli.Output.Words;
+
+namespace Catena.Cli.Output;
+
+/// <summary>The state of runs, for people.</summary>
+internal static class RunReports
+{
+    public static IEnumerable<string> Runs(IReadOnlyList<RunInfo> runs) => runs.Count == 0 ? ["There are no runs in this store."] : Table(
+        [
+            ["run", "status", "created", "chains", "draws", "seed"],
+            .. runs.Select(run => new[]
+            {
+                run.Name, run.Status.Word(), Invariant($"{run.Created.ToLocalTime():yyyy-MM-dd HH:mm}"), Invariant($"{run.Chains.Count}"),
+                Invariant($"{run.Chains.Select(chain => chain.Draws).DefaultIfEmpty().Min()}/{run.TargetDraws}"), Invariant($"{run.Seed}"),
+            }),
+        ],
+        textColumns: 3);
+
+    public static IEnumerable<string> Status(RunInfo run) =>
+    [
+        Invariant($"Run '{run.Name}', {run.Status.Word()}: {run.Algorithm}, seed {run.Seed}{Rhat(run)}"),
+        .. run.Failure?.Split('\n') ?? [],
+        "",
+        .. Table(
+            [
+                ["chain", "warm-up", "draws", "silo"],
+                .. run.Chains.Select((chain, index) => new[]
+                {
+                    Invariant($"{index + 1}"), Invariant($"{chain.Warmup}/{run.Warmup}"), Invariant($"{chain.Draws}/{run.TargetDraws}"), chain.Silo ?? "-",
+                }),
+            ],
+            textColumns: 1),
+    ];
+
+    /// <summary>The end of a line about a run; nothing until two chains have draws.</summary>
+    public static string Rhat(RunInfo run) => double.IsNaN(run.LiveRhat) ? "" : $", R-hat so far {Fixed(run.LiveRhat, 3)}";
+}

@@ -1,0 +1,72 @@
+using Catena.Client;
+using static System.FormattableString;
+using static Catena.Cli.Output.Words;
+
+namespace Catena.Cli.Output;
+
+/// <summary>A summary for people: the table, the sampler's checks, and last, where the eye rests, the verdict.</summary>
+internal static class SummaryReport
+{
+    private const int MostRows = 40;
+    private const int RowsOfLongVariable = 3;
+
+    public static IEnumerable<string> Lines(Summary summary, bool all, int width)
+    {
+        string size = $"{Count(summary.Chains, "chain")} of {Count(summary.DrawsPerChain, "draw")}";
+        List<string> lines = [summary.Run is { } run ? Invariant($"Run '{run.Name}', {run.Status.Word()}: {size}, seed {run.Seed}") : size, ""];
+        if (summary.DrawsPerChain > 0)
+        {
+            Estimate[] shown = all || summary.Variables.Count <= MostRows ? [.. summary.Variables] : Choose(summary.Variables);
+            lines.AddRange(Table([["variable", "mean", "sd", "mcse", "2.5%", "50%", "97.5%", "ess_bulk", "ess_tail", "rhat"], .. shown.Select(Row)], 1));
+            if (shown.Length < summary.Variables.Count)
+            {
+                lines.AddRange(Wrap(
+                    Invariant($"{shown.Length} of {summary.Variables.Count} rows are shown, the worst R-hat and ESS among them; --all or --json gives the rest."),
+                    "",
+                    width));
+            }
+
+            lines.Add("");
+        }
+
+        if (summary.Sampler.Any(chain => chain.Transitions > 0))
+        {
+            string divergences = Count(summary.Sampler.Sum(chain => chain.Divergences), "divergence");
+            string ebfmi = Fixed(summary.Sampler.Select(chain => chain.Ebfmi).Aggregate(double.MinNumber), 2);
+            lines.Add(Invariant($"Sampler: {divergences}, {summary.Sampler.Sum(chain => chain.MaxDepthHits)} at maximum tree depth, least E-BFMI {ebfmi}."));
+        }
+
+        lines.AddRange(summary.Warnings.SelectMany(warning => Wrap(warning, "Warning: ", width)));
+        lines.Add(!summary.Converged ? "Verdict: not converged. Do not rely on these figures yet."
+            : summary.Warnings.Count > 0 ? "Verdict: converged, but see the warnings."
+            : "Verdict: converged. The diagnostics found no problem.");
+        return lines;
+    }
+
+    /// <summary>Short variables first, since they are usually the ones of interest; then the start of each long one; and always the worst.</summary>
+    private static Estimate[] Choose(IReadOnlyList<Estimate> variables)
+    {
+        HashSet<Estimate?> chosen =
+        [
+            variables.Where(variable => variable.Rhat > 0).MaxBy(variable => variable.Rhat),
+            variables.Where(variable => variable.EssBulk > 0).MinBy(variable => variable.EssBulk),
+            variables.Where(variable => variable.EssTail > 0).MinBy(variable => variable.EssTail),
+        ];
+        Estimate[][] groups = [.. variables.GroupBy(variable => variable.Name.Split('[')[0]).Select(group => group.ToArray()).OrderBy(group => group.Length)];
+        foreach (Estimate variable in groups.SelectMany(group => group.Take(RowsOfLongVariable)).TakeWhile(_ => chosen.Count < MostRows))
+            chosen.Add(variable);
+        foreach (Estimate[] group in groups.Where(group => chosen.Count + group.Length - RowsOfLongVariable <= MostRows))
+            chosen.UnionWith(group);
+        return [.. variables.Where(chosen.Contains)];
+    }
+
+    private static string[] Row(Estimate variable) =>
+    [
+        variable.Name.ReplaceLineEndings(" "),
+        .. new[] { variable.Mean, variable.Sd, variable.McseMean, variable.LowQuantile, variable.Median, variable.HighQuantile }
+            .Select(value => ToScale(value, variable.Sd)),
+        Fixed(variable.EssBulk, 0),
+        Fixed(variable.EssTail, 0),
+        Fixed(variable.Rhat, 3),
+    ];
+}
