@@ -35,14 +35,17 @@ internal sealed partial class Checker
     private InputException UnknownFunction(Call call)
     {
         string name = call.Name, family = FunctionNames.Family(name), quoted = Printable.Quote(name);
-        string? density = CallableNames.FirstOrDefault(other => FunctionNames.IsDensity(other) && (FunctionNames.Family(other) == name || FunctionNames.Family(other) == family));
+        string? density = CallableNames.Where(FunctionNames.IsDensity)
+            .FirstOrDefault(other => FunctionNames.Family(other) == name || FunctionNames.Family(other) == family);
         return new InputException(NameOf(call), name switch
         {
             _ when FunctionNames.IsStan(FunctionNames.Normalized(name)) => $"the function {quoted} is not supported yet",
             _ when FunctionNames.Replacement(name) is { } modern => $"{quoted} was removed from Stan; use {modern}",
             _ when scopes.Find(name) is not null => $"{quoted} is a variable, not a function; index with [...] and multiply with *",
-            _ when density is not null && FunctionNames.Family(density) == name => $"{quoted} is a distribution; use it after '~', or call {density}(y | ...)",
-            _ when density is not null && FunctionNames.IsDensity(FunctionNames.Normalized(name)) => $"there is no function {quoted}; did you mean '{density}'?",
+            _ when density is not null && FunctionNames.Family(density) == name =>
+                $"{quoted} is a distribution; use it after '~', or call {density}(y | ...)",
+            _ when density is not null && FunctionNames.IsDensity(FunctionNames.Normalized(name)) =>
+                $"there is no function {quoted}; did you mean '{density}'?",
             _ => $"there is no function {quoted}{Spelling.Suggestion(name, CallableNames)}",
         });
     }
@@ -52,12 +55,17 @@ internal sealed partial class Checker
     {
         string name = distribution.Name, quoted = Printable.Quote(name);
         string[] candidates = [name + "_lpdf", name + "_lpmf"];
-        return Array.FindAll(candidates, IsDefined) is { Length: > 0 } found ? found : throw new InputException(NameOf(distribution), name switch
+        if (Array.FindAll(candidates, IsDefined) is { Length: > 0 } found)
+            return found;
+
+        IEnumerable<string> families = CallableNames.Where(FunctionNames.IsDensity).Select(FunctionNames.Family);
+        throw new InputException(NameOf(distribution), name switch
         {
             _ when candidates.Any(FunctionNames.IsStan) => $"the distribution {quoted} is not supported yet",
             _ when FunctionNames.TakesBar(name) => $"after '~' a distribution is named without its suffix: '{FunctionNames.Family(name)}'",
-            _ when functions.ContainsKey(name + "_log") => $"the suffix _log was removed from Stan; rename '{name}_log' to end in _lpdf or _lpmf",
-            _ => $"there is no distribution {quoted}{Spelling.Suggestion(name, CallableNames.Where(FunctionNames.IsDensity).Select(FunctionNames.Family))}",
+            _ when functions.ContainsKey(name + "_log") =>
+                $"the suffix _log was removed from Stan; rename '{name}_log' to end in _lpdf or _lpmf",
+            _ => $"there is no distribution {quoted}{Spelling.Suggestion(name, families)}",
         });
     }
 
@@ -65,7 +73,10 @@ internal sealed partial class Checker
     {
         bool takesBar = FunctionNames.TakesBar(call.Name);
         if (call.HasBar && !takesBar)
-            throw new InputException(call.Span, $"'{call.Name}' is not a probability function, so its arguments are separated by commas, not '|'");
+        {
+            throw new InputException(call.Span,
+                $"'{call.Name}' is not a probability function, so its arguments are separated by commas, not '|'");
+        }
         if (call.HasBar || !takesBar || call.Arguments.Length < 2)
             return;
 
@@ -81,9 +92,13 @@ internal sealed partial class Checker
         switch (FunctionNames.Suffix(call.Name))
         {
             case "_rng" when block is not (ProgramBlock.TransformedData or ProgramBlock.GeneratedQuantities) && !InFunction("_rng"):
-                throw new InputException(NameOf(call), $"'{call.Name}' is allowed only in transformed data, generated quantities and functions whose names end in _rng");
-            case "_lupdf" or "_lupmf" when block != ProgramBlock.Model && !InFunction("_lpdf") && !InFunction("_lpmf") && !InFunction("_lp"):
-                throw new InputException(NameOf(call), $"'{call.Name}' is allowed only in the model block and in _lpdf, _lpmf and _lp functions; use {FunctionNames.Normalized(call.Name)}");
+                throw new InputException(NameOf(call),
+                    $"'{call.Name}' is allowed only in transformed data, generated quantities and functions whose names end in _rng");
+            case "_lupdf" or "_lupmf" when block != ProgramBlock.Model && !InFunction("_lpdf") && !InFunction("_lpmf")
+                && !InFunction("_lp"):
+                throw new InputException(NameOf(call),
+                    $"'{call.Name}' is allowed only in the model block and in _lpdf, _lpmf and _lp functions; use "
+                    + $"{FunctionNames.Normalized(call.Name)}");
             case "_lp":
                 RequireLpAccess(NameOf(call), $"'{call.Name}'");
                 break;
@@ -93,7 +108,10 @@ internal sealed partial class Checker
     private void RequireLpAccess(SourceSpan at, string what)
     {
         if (block is not (ProgramBlock.TransformedParameters or ProgramBlock.Model) && !InFunction("_lp"))
-            throw new InputException(at, $"{what} is allowed only in transformed parameters, the model block and functions whose names end in _lp");
+        {
+            throw new InputException(at,
+                $"{what} is allowed only in transformed parameters, the model block and functions whose names end in _lp");
+        }
     }
 
     /// <summary>Picks the overload that needs the fewest promotions. The program's own definition wins a tie with the library's.</summary>
@@ -116,7 +134,8 @@ internal sealed partial class Checker
         }
 
         return target is not null ? call with { Target = target, Type = target.Result }
-            : throw Mismatch(call, "does not accept", (overloads ?? []).Select(Form).Concat(library.Contains(name) ? library.Describe(name) : []));
+            : throw Mismatch(
+                call, "does not accept", (overloads ?? []).Select(Form).Concat(library.Contains(name) ? library.Describe(name) : []));
 
         static string Form(FunctionDefinition definition) => definition.ToSignature(isUserDefined: true).ToString();
     }
@@ -126,7 +145,8 @@ internal sealed partial class Checker
         string[] all = [.. forms];
         string given = string.Join(", ", call.Arguments.Select(argument => argument.Type));
         string more = all.Length > MostFormsShown ? $"\n  and {all.Length - MostFormsShown} more" : "";
-        return new InputException($"{call.Span.Annotate($"'{call.Name}' {verdict} ({given})")}\nIts forms are:\n  {string.Join("\n  ", all.Take(MostFormsShown))}{more}");
+        string heading = call.Span.Annotate($"'{call.Name}' {verdict} ({given})");
+        return new InputException($"{heading}\nIts forms are:\n  {string.Join("\n  ", all.Take(MostFormsShown))}{more}");
     }
 
     private void RequireDataArguments(Call call, FunctionDefinition definition)
@@ -138,7 +158,10 @@ internal sealed partial class Checker
         foreach ((FunctionParameter parameter, Expression argument) in definition.Parameters.Zip(call.Arguments))
         {
             if (parameter.IsDataOnly && FindNonData(argument) is { } culprit)
-                throw new InputException(culprit.Span, $"the argument '{parameter.Name}' of '{definition.Name}' must be data, but this may depend on parameters");
+            {
+                throw new InputException(culprit.Span,
+                    $"the argument '{parameter.Name}' of '{definition.Name}' must be data, but this may depend on parameters");
+            }
         }
     }
 
@@ -147,7 +170,9 @@ internal sealed partial class Checker
     {
         { Type.Base: BaseType.Int } => null,
         TargetValue => expression,
-        Variable variable => Lookup(variable) is { Role: Role.DataArgument } or { Block: ProgramBlock.Data or ProgramBlock.TransformedData } ? null : variable,
+        Variable variable => Lookup(variable) is { Role: Role.DataArgument } or { Block: ProgramBlock.Data or ProgramBlock.TransformedData }
+            ? null
+            : variable,
         _ => Subtrees.Of(expression).Select(FindNonData).FirstOrDefault(part => part is not null),
     };
 }

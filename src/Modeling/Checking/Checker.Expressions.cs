@@ -11,7 +11,9 @@ internal sealed partial class Checker
     private Expression CheckExpression(Expression expression)
     {
         Expression result = CheckTextOrExpression(expression);
-        return result.Type.IsNumeric ? result : throw new InputException(result.Span, "text is allowed only in print, reject and fatal_error");
+        return result.Type.IsNumeric
+            ? result
+            : throw new InputException(result.Span, "text is allowed only in print, reject and fatal_error");
     }
 
     private Expression CheckTextOrExpression(Expression expression) => expression switch
@@ -41,7 +43,8 @@ internal sealed partial class Checker
         string advice = name switch
         {
             "lp__" => "; use 'target +=' and 'target()'",
-            _ when scopes.FindEnded(name) is { } ended && (ended.Block != ProgramBlock.Functions || ended.At.Start > function?.Span.Start) =>
+            _ when scopes.FindEnded(name) is { } ended
+                && (ended.Block != ProgramBlock.Functions || ended.At.Start > function?.Span.Start) =>
                 $"; the one on line {ended.At.Line} is local and has gone out of scope",
             _ when Spelling.Suggestion(name, scopes.Names) is { Length: > 0 } suggestion => suggestion,
             _ when function is not null => "; a function sees only its arguments and its own variables",
@@ -61,8 +64,9 @@ internal sealed partial class Checker
     private Expression CheckCondition(Expression expression)
     {
         Expression result = CheckExpression(expression);
+        var zero = new IntLiteral(result.Span, 0) { Type = StanType.Int };
         return result.Type == StanType.Int ? result
-            : result.Type == StanType.Real ? TypeBinary(new Binary(result.Span, BinaryOperator.NotEqual, result, new IntLiteral(result.Span, 0) { Type = StanType.Int }))
+            : result.Type == StanType.Real ? TypeBinary(new Binary(result.Span, BinaryOperator.NotEqual, result, zero))
             : throw new InputException(result.Span, $"a condition must be int, not {result.Type}");
     }
 
@@ -77,7 +81,10 @@ internal sealed partial class Checker
         ImmutableArray<Expression> elements = [.. array.Elements.Select(CheckExpression)];
         StanType type = elements[0].Type;
         foreach (Expression element in elements)
-            type = TypeRules.Common(type, element.Type) ?? throw new InputException(element.Span, $"the elements of an array must have one type, but this is {element.Type} and the first is {elements[0].Type}");
+        {
+            type = TypeRules.Common(type, element.Type) ?? throw new InputException(element.Span,
+                $"the elements of an array must have one type, but this is {element.Type} and the first is {elements[0].Type}");
+        }
         return type.ArrayRank < Parser.MaxDimensions ? array with { Elements = elements, Type = type.ArrayOf() }
             : throw new InputException(array.Span, $"an array may have at most {Parser.MaxDimensions} dimensions");
     }
@@ -104,10 +111,14 @@ internal sealed partial class Checker
     {
         StanType left = binary.Left.Type, right = binary.Right.Type;
         StanType type = TypeRules.Of(binary.Operator, left, right) ?? throw new InputException(binary.Span,
-            $"the operator {Operators.Symbol(binary.Operator)} does not apply to {left} and {right}{TypeRules.OperatorAdvice(binary.Operator, left, right)}");
+            $"the operator {Operators.Symbol(binary.Operator)} does not apply to {left} and "
+            + $"{right}{TypeRules.OperatorAdvice(binary.Operator, left, right)}");
         BinaryOperator plain = left.IsScalar && right.IsScalar ? TypeRules.OnScalars(binary.Operator) : binary.Operator;
         if (plain == BinaryOperator.Divide && type == StanType.Int)
-            Warn(binary.Span, "dividing two integers drops the remainder; write %/% if that is meant, or make one of them real, as in 1.0 * a / b");
+        {
+            Warn(binary.Span,
+                "dividing two integers drops the remainder; write %/% if that is meant, or make one of them real, as in 1.0 * a / b");
+        }
         return binary with { Operator = plain, Type = type };
     }
 
@@ -116,7 +127,8 @@ internal sealed partial class Checker
         Expression condition = CheckCondition(conditional.Condition);
         Expression whenTrue = CheckExpression(conditional.WhenTrue), whenFalse = CheckExpression(conditional.WhenFalse);
         StanType type = TypeRules.Common(whenTrue.Type, whenFalse.Type)
-            ?? throw new InputException(conditional.Span, $"both results of ?: must have one type, but they are {whenTrue.Type} and {whenFalse.Type}");
+            ?? throw new InputException(conditional.Span,
+                $"both results of ?: must have one type, but they are {whenTrue.Type} and {whenFalse.Type}");
         return new Conditional(conditional.Span, condition, whenTrue, whenFalse) { Type = type };
     }
 
@@ -127,7 +139,8 @@ internal sealed partial class Checker
         if (indexed.Subscripts.Length > rank)
         {
             string takes = rank switch { 0 => "no index", 1 => "one index", _ => $"at most {rank} indices" };
-            throw new InputException(indexed.Span, $"{(container is Variable variable ? $"'{variable.Name}'" : "this")} is {container.Type}, which takes {takes}");
+            throw new InputException(indexed.Span,
+                $"{(container is Variable variable ? $"'{variable.Name}'" : "this")} is {container.Type}, which takes {takes}");
         }
 
         ImmutableArray<Subscript> subscripts = [.. indexed.Subscripts.Select(CheckSubscript)];
@@ -137,7 +150,11 @@ internal sealed partial class Checker
     private Subscript CheckSubscript(Subscript subscript)
     {
         if (subscript is RangeSubscript(var from, var to))
-            return new RangeSubscript(from is null ? null : CheckInteger(from, "the start of a range"), to is null ? null : CheckInteger(to, "the end of a range"));
+        {
+            return new RangeSubscript(
+                from is null ? null : CheckInteger(from, "the start of a range"),
+                to is null ? null : CheckInteger(to, "the end of a range"));
+        }
 
         Expression index = CheckExpression(((PickSubscript)subscript).Index);
         return index.Type is { Base: BaseType.Int, ArrayRank: <= 1 } ? new PickSubscript(index)

@@ -31,7 +31,8 @@ internal sealed partial class Checker
         ForEachStatement loop => CheckForEach(loop),
         WhileStatement loop => loop with { Condition = CheckCondition(loop.Condition), Body = CheckLoopBody(loop, loop.Body) },
         BreakStatement or ContinueStatement => loopDepth > 0 ? statement
-            : throw new InputException(statement.Span, $"'{(statement is BreakStatement ? "break" : "continue")}' is allowed only inside a loop"),
+            : throw new InputException(statement.Span,
+                $"'{(statement is BreakStatement ? "break" : "continue")}' is allowed only inside a loop"),
         ReturnStatement exit => CheckReturn(exit),
         MessageStatement message => message with { Parts = [.. message.Parts.Select(CheckTextOrExpression)] },
         _ => throw new UnreachableException(),
@@ -44,7 +45,10 @@ internal sealed partial class Checker
         {
             root = indexed.Container;
             if (root is Indexed inner && !inner.Subscripts.All(TypeRules.IsSingle))
-                throw new InputException(destination.Span, "on the left of an assignment, only the last brackets may hold a range or an array of indices");
+            {
+                throw new InputException(destination.Span,
+                    "on the left of an assignment, only the last brackets may hold a range or an array of indices");
+            }
         }
 
         Symbol symbol = Lookup((Variable)root);
@@ -67,7 +71,10 @@ internal sealed partial class Checker
     private static void RequireAssignable(Expression value, StanType type, string destination)
     {
         if (!value.Type.Fits(type))
-            throw new InputException(value.Span, $"{destination} is {type}, but the value is {value.Type}{TypeRules.ConversionAdvice(value.Type, type)}");
+        {
+            throw new InputException(value.Span,
+                $"{destination} is {type}, but the value is {value.Type}{TypeRules.ConversionAdvice(value.Type, type)}");
+        }
     }
 
     private TargetIncrement CheckSampling(Sampling sampling)
@@ -77,7 +84,8 @@ internal sealed partial class Checker
         string[] names = DensitiesOf(written);
         Expression variate = CheckArgument(sampling.Variate);
         string name = variate.Type.Base == BaseType.Int ? names[^1] : names[0];
-        Call density = Resolve(written with { Name = name, Arguments = [variate, .. written.Arguments.Select(CheckArgument)], HasBar = true });
+        Call density =
+            Resolve(written with { Name = name, Arguments = [variate, .. written.Arguments.Select(CheckArgument)], HasBar = true });
         return new TargetIncrement(sampling.Span, density with { Span = sampling.Span });
     }
 
@@ -96,15 +104,19 @@ internal sealed partial class Checker
     private CallStatement CheckCallStatement(CallStatement statement)
     {
         Call call = CheckCall(statement.Call);
-        return call.Type == StanType.Void ? statement with { Call = call } : throw new InputException(call.Span,
-            $"the result of '{call.Name}' is not used; {(FunctionNames.TakesBar(call.Name) ? "add it to the log density with 'target +='" : "assign it to a variable")}");
+        string advice = FunctionNames.TakesBar(call.Name) ? "add it to the log density with 'target +='" : "assign it to a variable";
+        return call.Type == StanType.Void ? statement with { Call = call }
+            : throw new InputException(call.Span, $"the result of '{call.Name}' is not used; {advice}");
     }
 
     private ForEachStatement CheckForEach(ForEachStatement loop)
     {
         Expression container = CheckExpression(loop.Container);
         if (container.Type.IsScalar)
-            throw new InputException(container.Span, $"a loop runs over a range such as 1:N, an array, a vector or a matrix, not {container.Type}");
+        {
+            throw new InputException(container.Span,
+                $"a loop runs over a range such as 1:N, an array, a vector or a matrix, not {container.Type}");
+        }
         StanType element = container.Type.IsArray ? container.Type.ArrayOf(-1) : StanType.Real;
         return loop with { Container = container, Body = CheckLoopBody(loop, loop.Body, loop.Variable, element) };
     }

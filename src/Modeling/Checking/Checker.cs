@@ -58,7 +58,10 @@ internal sealed partial class Checker
         {
             CheckHeading(definition);
             if (Twin(definition) is { } twin)
-                throw new InputException(definition.Span, $"'{definition.Name}' is already defined for these argument types, on line {twin.Span.Line}");
+            {
+                throw new InputException(definition.Span,
+                    $"'{definition.Name}' is already defined for these argument types, on line {twin.Span.Line}");
+            }
             if (!functions.TryAdd(definition.Name, [definition]))
                 functions[definition.Name].Add(definition);
         }
@@ -81,8 +84,10 @@ internal sealed partial class Checker
             "_lupdf" or "_lupmf" => $"define '{FunctionNames.Normalized(definition.Name)}' instead; the {suffix} form comes with it",
             _ when FunctionNames.TakesBar(definition.Name) && (definition.Result != StanType.Real || variate is null) =>
                 $"a function whose name ends in {suffix} must take at least one argument and return real",
-            "_lpdf" when variate == BaseType.Int => "the first argument of an _lpdf function must be real; a distribution over integers ends in _lpmf",
-            "_lpmf" when variate != BaseType.Int => "the first argument of an _lpmf function must be an integer; a distribution over reals ends in _lpdf",
+            "_lpdf" when variate == BaseType.Int =>
+                "the first argument of an _lpdf function must be real; a distribution over integers ends in _lpmf",
+            "_lpmf" when variate != BaseType.Int =>
+                "the first argument of an _lpmf function must be an integer; a distribution over reals ends in _lpdf",
             _ => null,
         };
         if (fault is not null)
@@ -97,7 +102,10 @@ internal sealed partial class Checker
 
         Statement body = CheckStatement(definition.Body ?? throw new InputException(definition.Span, $"'{definition.Name}' has no body"));
         if (definition.Result != StanType.Void && ControlFlow.CanFinish(body))
-            throw new InputException(definition.Span, $"'{definition.Name}' must return {definition.Result}, but can reach its end without a return statement");
+        {
+            throw new InputException(definition.Span,
+                $"'{definition.Name}' must return {definition.Result}, but can reach its end without a return statement");
+        }
         return definition with { Body = body };
     });
 
@@ -106,11 +114,16 @@ internal sealed partial class Checker
         DeclaredType type = declaration.Type;
         bool isLocal = scopes.Depth > 0;
         if (isLocal && (type.Structure != Structure.None || (type.Lower ?? type.Upper ?? type.Offset ?? type.Multiplier) is not null))
-            throw new InputException(declaration.Span, $"'{declaration.Name}' is a local variable, so it cannot have constraints; declare it as plain {type.Unsized}");
+        {
+            throw new InputException(declaration.Span,
+                $"'{declaration.Name}' is a local variable, so it cannot have constraints; declare it as plain {type.Unsized}");
+        }
         if (!isLocal && type.Unsized.Base == BaseType.Int && block is ProgramBlock.Parameters or ProgramBlock.TransformedParameters)
         {
             throw new InputException(declaration.Span, $"'{declaration.Name}' cannot be an integer in the {block.Title()} block; "
-                + (block == ProgramBlock.Parameters ? "sum a discrete unknown out of the model" : "declare it inside braces, as a local variable"));
+                + (block == ProgramBlock.Parameters
+                    ? "sum a discrete unknown out of the model"
+                    : "declare it inside braces, as a local variable"));
         }
 
         type = type with
@@ -138,7 +151,9 @@ internal sealed partial class Checker
             StanType scalar = type.Unsized.Base == BaseType.Int ? StanType.Int : StanType.Real;
             Expression? bound = written is null ? null : CheckExpression(written);
             return bound is null || bound.Type.Fits(scalar) || bound.Type.Fits(type.Unsized) ? bound
-                : throw new InputException(bound.Span, $"{role} of '{declaration.Name}' must be {scalar}{(type.Unsized.IsScalar ? "" : $" or {type.Unsized}")}, not {bound.Type}");
+                : throw new InputException(bound.Span,
+                    $"{role} of '{declaration.Name}' must be "
+                    + $"{scalar}{(type.Unsized.IsScalar ? "" : $" or {type.Unsized}")}, not {bound.Type}");
         }
     }
 
@@ -146,9 +161,15 @@ internal sealed partial class Checker
     private void RequireFixedSize(Expression size, string sized)
     {
         if (size is Variable variable && scopes.Find(variable.Name) is { Block: > ProgramBlock.TransformedData } symbol)
-            throw new InputException(size.Span, $"the size of '{sized}' may depend only on data, but '{variable.Name}' belongs to the {symbol.Block.Title()} block");
+        {
+            throw new InputException(size.Span,
+                $"the size of '{sized}' may depend only on data, but '{variable.Name}' belongs to the {symbol.Block.Title()} block");
+        }
         if (size is Call call && FunctionNames.Suffix(call.Name) == "_rng")
-            throw new InputException(size.Span, $"the size of '{sized}' cannot be drawn here; draw it into a variable of the transformed data block");
+        {
+            throw new InputException(size.Span,
+                $"the size of '{sized}' cannot be drawn here; draw it into a variable of the transformed data block");
+        }
         foreach (Expression part in Subtrees.Of(size))
             RequireFixedSize(part, sized);
     }

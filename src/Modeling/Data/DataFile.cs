@@ -12,7 +12,8 @@ internal static class DataFile
     public const int MaxGeneratedValues = 50_000_000;
 
     /// <summary>The variables of a JSON or R dump file, told apart by content.</summary>
-    /// <exception cref="InputException">The file as a whole is malformed. A fault within one variable waits until that is required.</exception>
+    /// <exception cref="InputException">The file as a whole is malformed. A fault within one variable waits until that is
+    /// required.</exception>
     public static DataSet Parse(SourceText source) =>
         (source.Text.AsSpan().TrimStart() is ['{' or '[', ..] ? (DataScanner)new JsonScanner(source) : new RDumpScanner(source)).ReadFile();
 }

@@ -54,7 +54,8 @@ internal abstract class DataScanner(SourceText source)
             : null;
     }
 
-    protected static InputException TooDeep(SourceSpan at) => new(at, $"brackets are nested deeper than the limit of {DataFile.MaxNesting}");
+    protected static InputException TooDeep(SourceSpan at) =>
+        new(at, $"brackets are nested deeper than the limit of {DataFile.MaxNesting}");
 
     protected abstract void ReadVariables();
 

@@ -15,7 +15,9 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
 
     public bool Contains(string variable) => values.ContainsKey(variable);
 
-    /// <summary>An element as a program writes it, such as <c>x[2,1]</c>. <paramref name="element"/> counts from 0, last index fastest.</summary>
+    /// <summary>
+    /// An element as a program writes it, such as <c>x[2,1]</c>. <paramref name="element"/> counts from 0, last index fastest.
+    /// </summary>
     public static string ElementName(string variable, IReadOnlyList<int> shape, int element)
     {
         int[] indices = new int[shape.Count];
@@ -51,12 +53,15 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
             throw Misfit(value.At, $"'{variable}' is declared as {Describe(shape)}, but is given as {Describe(value.Shape)}{hint}");
         }
 
-        int bad = isInteger ? Array.FindIndex(value.Values, number => !double.IsInteger(number) || number is < int.MinValue or > int.MaxValue) : -1;
+        int bad = isInteger ? Array.FindIndex(value.Values, number => number != double.ConvertToInteger<int>(number)) : -1;
         if (bad >= 0)
         {
             double number = value.Values[bad];
-            string cause = double.IsInteger(number) ? "outside the range of an int (-2147483648 to 2147483647)" : "but is declared as an integer";
-            throw Misfit(Locate(variable, bad), string.Create(CultureInfo.InvariantCulture, $"{ElementName(variable, shape, bad)} is {number}, {cause}"));
+            string cause = double.IsInteger(number)
+                ? "outside the range of an int (-2147483648 to 2147483647)"
+                : "but is declared as an integer";
+            throw Misfit(Locate(variable, bad),
+                string.Create(CultureInfo.InvariantCulture, $"{ElementName(variable, shape, bad)} is {number}, {cause}"));
         }
 
         return value.Values;

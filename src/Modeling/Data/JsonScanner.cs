@@ -4,7 +4,9 @@ using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Data;
 
-/// <summary>Stan's JSON: one object of numbers and rectangular arrays. It allows a bare <c>NaN</c> or <c>Inf</c>, which JSON libraries refuse.</summary>
+/// <summary>
+/// Stan's JSON: one object of numbers and rectangular arrays. It allows a bare <c>NaN</c> or <c>Inf</c>, which JSON libraries refuse.
+/// </summary>
 internal sealed class JsonScanner(SourceText source) : DataScanner(source)
 {
     /// <summary>For each depth, the length of the first array met there; -1 until that array closes.</summary>
@@ -145,7 +147,8 @@ internal sealed class JsonScanner(SourceText source) : DataScanner(source)
         for (ReadOnlySpan<char> rest = TextOf(key)[1..^1]; !rest.IsEmpty;)
         {
             ushort code = 0;
-            bool escaped = rest is ['\\', 'u', _, _, _, _, ..] && ushort.TryParse(rest[2..6], NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out code);
+            bool escaped = rest is ['\\', 'u', _, _, _, _, ..]
+                && ushort.TryParse(rest[2..6], NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out code);
             name.Append(escaped ? (char)code : rest[0]);
             rest = rest[(escaped ? 6 : 1)..];
         }

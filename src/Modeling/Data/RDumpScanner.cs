@@ -81,7 +81,8 @@ internal sealed class RDumpScanner(SourceText source) : DataScanner(source)
                 Generate(0, 0, ReadNumber(), start);
                 break;
             default:
-                Refuse(function, $"uses {Printable.Quote(TextOf(function))}, but a data file may hold only numbers, ranges, c(...) and structure(...)");
+                Refuse(function,
+                    $"uses {Printable.Quote(TextOf(function))}, but a data file may hold only numbers, ranges, c(...) and structure(...)");
                 break;
         }
 
@@ -125,7 +126,10 @@ internal sealed class RDumpScanner(SourceText source) : DataScanner(source)
                 if (sizes.Count is 0 or > DataFile.MaxNesting || !sizes.All(IsCount))
                     Refuse(label, $"needs from 1 to {DataFile.MaxNesting} dimensions that are whole numbers and not negative");
                 else if (sizes.Aggregate(1.0, (product, size) => product * size) != end - first)
-                    Refuse(label, $"has {end - first} values, which do not fill dimensions of {string.Join(" x ", sizes.Select(size => (int)size))}");
+                {
+                    Refuse(label,
+                        $"has {end - first} values, which do not fill dimensions of {string.Join(" x ", sizes.Select(size => (int)size))}");
+                }
                 shape = [.. sizes.Select(size => (int)size)];
             }
             else
@@ -161,7 +165,7 @@ internal sealed class RDumpScanner(SourceText source) : DataScanner(source)
         if (!(count >= 0 && count <= DataFile.MaxGeneratedValues - generated))
         {
             Refuse(Span(offset, Position - offset), FormattableString.Invariant(
-                $"has a range or fill of impossible length; those of one file may stand for {DataFile.MaxGeneratedValues:N0} values in all"));
+                $"has a range or fill that is impossible or too long; the limit is {DataFile.MaxGeneratedValues:N0} values a file"));
         }
 
         for (int i = 0; Fault is null && i < (int)count; i++, generated++)

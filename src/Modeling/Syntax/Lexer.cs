@@ -59,24 +59,29 @@ internal sealed class Lexer(SourceText source)
         if (Peek() == '"')
         {
             position = text.IndexOfAny(['"', '\n'], start + 1) + 1;
-            return position > 0 && text[position - 1] == '"' ? TokenKind.String : throw Error(start, 1, "this quote is not closed on its line");
+            return position > 0 && text[position - 1] == '"'
+                ? TokenKind.String
+                : throw Error(start, 1, "this quote is not closed on its line");
         }
 
         foreach (string symbol in Symbols)
         {
-            if (At(symbol))
+            if (symbol[0] == text[start] && At(symbol))
             {
                 position += symbol.Length;
                 return TokenKind.Symbol;
             }
         }
 
-        throw At("#include") ? Error(start, 8, "#include is not supported yet; put the file's text in its place") : Error(start, 1, Peek() switch
+        if (At("#include"))
+            throw Error(start, "#include".Length, "#include is not supported yet; put the file's text in its place");
+        throw Error(start, 1, Peek() switch
         {
             '#' => "comments that start with '#' were removed from Stan; write '//'",
             '&' => "unexpected '&'; 'and' is written '&&'",
             '_' => "a name must start with a letter",
-            var letter when char.IsLetter(letter) => $"a name may hold only ASCII letters, digits and '_', not {Printable.Character(text.AsSpan(start))}",
+            var letter when char.IsLetter(letter) =>
+                $"a name may hold only ASCII letters, digits and '_', not {Printable.Character(text.AsSpan(start))}",
             _ => $"unexpected character: {Printable.Character(text.AsSpan(start))}",
         });
     }
@@ -129,7 +134,11 @@ internal sealed class Lexer(SourceText source)
             else if (At("//"))
                 position = text.IndexOf('\n', position) is >= 0 and var end ? end : text.Length;
             else if (At("/*"))
-                position = text.IndexOf("*/", position + 2, StringComparison.Ordinal) is >= 0 and var end ? end + 2 : throw Error(position, 2, "this comment is never closed with '*/'");
+            {
+                position = text.IndexOf("*/", position + 2, StringComparison.Ordinal) is >= 0 and var end
+                    ? end + 2
+                    : throw Error(position, 2, "this comment is never closed with '*/'");
+            }
             else
                 return;
         }

@@ -9,7 +9,9 @@ internal static class Operators
     private static readonly string[] BinarySymbols =
         ["||", "&&", "==", "!=", "<", "<=", ">", ">=", "+", "-", "*", "/", "%", ".*", "./", "\\", "%/%", "^", ".^"];
 
-    /// <summary>The binary operator with this symbol. A higher precedence binds tighter; prefix operators come just below the powers.</summary>
+    /// <summary>
+    /// The binary operator with this symbol. A higher precedence binds tighter; prefix operators come just below the powers.
+    /// </summary>
     public static (BinaryOperator Operator, int Precedence)? Find(string symbol) => symbol switch
     {
         "||" => (BinaryOperator.Or, 1),

@@ -42,7 +42,8 @@ internal sealed partial class Parser
         foreach (Declaration declaration in DeclarationList())
         {
             declarations.Add(declaration.Initializer is not { } value ? declaration
-                : throw new InputException(value.Span, $"a variable of the {block} block cannot be given a value here; declare it in transformed {block}"));
+                : throw new InputException(value.Span,
+                    $"a variable of the {block} block cannot be given a value here; declare it in transformed {block}"));
         }
     });
 
@@ -74,7 +75,11 @@ internal sealed partial class Parser
         TypeKeyword keyword = Keyword();
         var type = new DeclaredType(new StanType(keyword.Base), [], keyword.Structure);
         if (At("<"))
-            type = keyword.Structure == Structure.None ? Bounds(type) : throw new InputException(Current.Span, $"{word.Text} takes no bounds");
+        {
+            type = keyword.Structure == Structure.None
+                ? Bounds(type)
+                : throw new InputException(Current.Span, $"{word.Text} takes no bounds");
+        }
         if (keyword.MostSizes == 0)
             return type;
 
@@ -170,7 +175,10 @@ internal sealed partial class Parser
         Token word = Current;
         TypeKeyword keyword = Keyword();
         if (keyword.Structure != Structure.None || At("<"))
-            throw new InputException(word.Span, $"a function's arguments and result have no constraints; write plain '{new StanType(keyword.Base)}'");
+        {
+            throw new InputException(word.Span,
+                $"a function's arguments and result have no constraints; write plain '{new StanType(keyword.Base)}'");
+        }
         return new StanType(keyword.Base, rank == 0 && At("[") ? UnsizedDimensions() : rank);
     }
 

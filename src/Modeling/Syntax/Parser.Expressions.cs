@@ -5,7 +5,9 @@ namespace Catena.Modeling.Syntax;
 
 internal sealed partial class Parser
 {
-    /// <summary>The height of each inner node. Chains are parsed by loops, so <see cref="nesting"/> alone does not bound the tree.</summary>
+    /// <summary>
+    /// The height of each inner node. Chains are parsed by loops, so <see cref="nesting"/> alone does not bound the tree.
+    /// </summary>
     private readonly Dictionary<Expression, int> heights = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>Where the latest statement that opens with an expression starts: <c>x &lt;- 1</c> is a comparison anywhere else.</summary>
@@ -48,8 +50,10 @@ internal sealed partial class Parser
         Descend();
         SourceSpan start = Current.Span;
         Expression result;
-        if ((Accept("-") ? UnaryOperator.Minus : Accept("+") ? UnaryOperator.Plus : Accept("!") ? UnaryOperator.Not : (UnaryOperator?)null) is { } unary)
+        if (Current.Text is "-" or "+" or "!")
         {
+            UnaryOperator unary = At("-") ? UnaryOperator.Minus : At("+") ? UnaryOperator.Plus : UnaryOperator.Not;
+            next++;
             Expression operand = Prefix();
             result = Node(new Unary(From(start), unary, operand), operand);
         }
@@ -84,7 +88,8 @@ internal sealed partial class Parser
                 Expect("]", " or ',' after an index");
                 result = Node(new Indexed(From(start), result, [.. subscripts]), [result, .. subscripts.SelectMany(Subtrees.Of)]);
             }
-            else if (Current is { Kind: TokenKind.Real, Text: ['.', ..] } && Current.Span.Start == Previous.Span.End && result is Variable or Indexed or Syntax.Call)
+            else if (Current is { Kind: TokenKind.Real, Text: ['.', ..] } && Current.Span.Start == Previous.Span.End
+                && result is Variable or Indexed or Syntax.Call)
             {
                 throw Tuples(Current.Span);
             }
@@ -111,7 +116,8 @@ internal sealed partial class Parser
             case { Kind: TokenKind.Integer }:
                 next++;
                 return int.TryParse(Digits(token), CultureInfo.InvariantCulture, out int value) ? new IntLiteral(token.Span, value)
-                    : throw new InputException(token.Span, "this integer is larger than the largest int, 2147483647; add '.0' to make it a real");
+                    : throw new InputException(token.Span,
+                        "this integer is larger than the largest int, 2147483647; add '.0' to make it a real");
             case { Kind: TokenKind.Real }:
                 next++;
                 return new RealLiteral(token.Span, double.Parse(Digits(token), CultureInfo.InvariantCulture));
@@ -150,7 +156,8 @@ internal sealed partial class Parser
         bool isArray = open.Text == "{";
         List<Expression> elements = !isArray && At("]") ? [] : Separated(Expression);
         Expect(isArray ? "}" : "]", " or ',' after an element");
-        return Node<Expression>(isArray ? new ArrayLiteral(From(open.Span), [.. elements]) : new RowLiteral(From(open.Span), [.. elements]), elements);
+        SourceSpan span = From(open.Span);
+        return Node<Expression>(isArray ? new ArrayLiteral(span, [.. elements]) : new RowLiteral(span, [.. elements]), elements);
     }
 
     private Call Call()
@@ -162,7 +169,10 @@ internal sealed partial class Parser
         if (hasBar ? !At(")") : Accept(","))
             arguments.AddRange(Separated(Expression));
         if (!Accept(")"))
-            throw Expected("')' or ',' after an argument", At("=") ? "; arguments have no names in Stan" : At("|") ? "; only the first argument is followed by '|'" : "");
+        {
+            throw Expected("')' or ',' after an argument",
+                At("=") ? "; arguments have no names in Stan" : At("|") ? "; only the first argument is followed by '|'" : "");
+        }
         return Node(new Call(From(name.Span), name.Text, [.. arguments], hasBar), arguments);
     }
 

@@ -49,7 +49,9 @@ internal sealed partial class Parser
     {
         Expect("(", " before the condition");
         Expression condition = Expression();
-        return Accept(")") ? condition : throw Expected("')' after the condition", At("=") ? "; compare with '=='" : At("|") ? "; 'or' is written '||'" : "");
+        return Accept(")")
+            ? condition
+            : throw Expected("')' after the condition", At("=") ? "; compare with '=='" : At("|") ? "; 'or' is written '||'" : "");
     }
 
     private Statement For()
@@ -63,7 +65,9 @@ internal sealed partial class Parser
         Expression first = Expression();
         Expression? last = Accept(":") ? Expression() : null;
         Expect(")", " after the loop's range");
-        return last is null ? new ForEachStatement(start, variable, first, Statement()) : new ForStatement(start, variable, first, last, Statement());
+        return last is null
+            ? new ForEachStatement(start, variable, first, Statement())
+            : new ForStatement(start, variable, first, last, Statement());
     }
 
     /// <summary>The statements that end with a semicolon.</summary>
@@ -80,7 +84,8 @@ internal sealed partial class Parser
             "reject" => Message(MessageKind.Reject),
             "fatal_error" => Message(MessageKind.FatalError),
             "target" when Following.Text != "(" => Increment(),
-            "jacobian" when Following.Text == "+=" && !hasVariableNamedJacobian => throw new InputException(start, "'jacobian +=' is not supported yet"),
+            "jacobian" when Following.Text == "+=" && !hasVariableNamedJacobian =>
+                throw new InputException(start, "'jacobian +=' is not supported yet"),
             "increment_log_prob" => throw new InputException(start, "'increment_log_prob' was removed from Stan; write 'target += ...;'"),
             _ => StartingWithExpression(),
         };
@@ -137,7 +142,10 @@ internal sealed partial class Parser
         if (distribution.HasBar)
             throw new InputException(distribution.Span, "after '~' the arguments are separated by commas, not '|'");
         if (At("T") && Following.Text == "[")
-            throw new InputException(Current.Span, "truncation with T[,] is not supported yet; subtract the log probability of the range from target, using _lcdf or _lccdf");
+        {
+            throw new InputException(Current.Span,
+                "truncation with T[,] is not supported yet; subtract the log probability of the range from target, using _lcdf or _lccdf");
+        }
         return new Sampling(variate.Span, variate, distribution);
     }
 }

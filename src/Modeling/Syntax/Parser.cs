@@ -66,7 +66,10 @@ internal sealed partial class Parser
             string name = BlockName();
             int index = Blocks.IndexOf(name);
             if (index <= last)
-                throw new InputException(From(start), index == last ? $"there is already a {name} block" : $"the {name} block must come before the {Blocks[last]} block");
+            {
+                throw new InputException(From(start),
+                    index == last ? $"there is already a {name} block" : $"the {name} block must come before the {Blocks[last]} block");
+            }
             last = index;
 
             program = name switch
@@ -107,7 +110,8 @@ internal sealed partial class Parser
         {
             if (Current.Kind == TokenKind.End)
                 throw new InputException(open, "this '{' is never closed");
-            if ((Blocks.Contains(Current.Text) && Following.Text == "{") || (Current.Text is "transformed" or "generated" && Following.Kind == TokenKind.Word))
+            if ((Blocks.Contains(Current.Text) && Following.Text == "{")
+                || (Current.Text is "transformed" or "generated" && Following.Kind == TokenKind.Word))
                 throw new InputException(Current.Span, $"a block starts here, but the '{{' on line {open.Line} is still open");
             readItem(items);
         }
@@ -145,22 +149,30 @@ internal sealed partial class Parser
         if (At("<") && Following.Text == "-")
             throw OldAssignment();
         if (!Accept(";"))
-            throw new InputException(Previous.Span with { Start = Previous.Span.End, Length = 0 }, $"expected ';' before {Describe(Current)}");
+        {
+            throw new InputException(Previous.Span with { Start = Previous.Span.End, Length = 0 },
+                $"expected ';' before {Describe(Current)}");
+        }
     }
 
     private Token Name(string role)
     {
         if (Current.Kind != TokenKind.Word)
             throw Expected($"a name for the {role}");
-        return IsReserved(Current.Text) ? throw new InputException(Current.Span, $"'{Current.Text}' is a reserved word and cannot name a {role}") : tokens[next++];
+        return IsReserved(Current.Text)
+            ? throw new InputException(Current.Span, $"'{Current.Text}' is a reserved word and cannot name a {role}")
+            : tokens[next++];
     }
 
-    /// <summary><c>lower</c>, <c>upper</c>, <c>offset</c>, <c>multiplier</c> and <c>jacobian</c> stay free: older programs use them as names.</summary>
+    /// <summary>
+    /// <c>lower</c>, <c>upper</c>, <c>offset</c>, <c>multiplier</c> and <c>jacobian</c> stay free: older programs use them as names.
+    /// </summary>
     private static bool IsReserved(string word) => IsTypeWord(word) || word
         is "for" or "in" or "while" or "if" or "else" or "break" or "continue" or "return" or "void" or "target"
         or "print" or "reject" or "fatal_error" or "profile"
         or "functions" or "data" or "transformed" or "parameters" or "model" or "generated" or "quantities"
-        or "repeat" or "until" or "then" or "true" or "false" or "struct" or "typedef" or "export" or "auto" or "extern" or "var" or "static";
+        or "repeat" or "until" or "then" or "true" or "false" or "struct" or "typedef" or "export" or "auto" or "extern" or "var"
+        or "static";
 
     private SourceSpan From(SourceSpan start) => start.Through(Previous.Span);
 
@@ -173,7 +185,8 @@ internal sealed partial class Parser
     private InputException TooDeep() => new(Current.Span, FormattableString.Invariant(
         $"the program is nested deeper than the limit of {MaxDepth:N0} levels, where each operator of a chain counts as one"));
 
-    private InputException Expected(string what, string advice = "") => new(Current.Span, $"expected {what}, but found {Describe(Current)}{advice}");
+    private InputException Expected(string what, string advice = "") =>
+        new(Current.Span, $"expected {what}, but found {Describe(Current)}{advice}");
 
     private InputException OldAssignment() => new(Current.Span.Through(Following.Span), "'<-' was removed from Stan; assign with '='");
 

@@ -18,9 +18,12 @@ internal static class Printable
     }
 
     /// <summary>The text in quotes, cut short when it is long.</summary>
-    public static string Quote(ReadOnlySpan<char> text) => text.Length <= LongestQuote ? $"'{Of(text)}'" : $"'{Of(text[..LongestQuote])}...'";
+    public static string Quote(ReadOnlySpan<char> text) =>
+        text.Length <= LongestQuote ? $"'{Of(text)}'" : $"'{Of(text[..LongestQuote])}...'";
 
-    /// <summary>Names the character that starts <paramref name="text"/>; word processors and web pages supply many that look like others.</summary>
+    /// <summary>
+    /// Names the character that starts <paramref name="text"/>; word processors and web pages supply many that look like others.
+    /// </summary>
     public static string Character(ReadOnlySpan<char> text)
     {
         if (text.IsEmpty)

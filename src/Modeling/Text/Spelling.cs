@@ -5,7 +5,9 @@ internal static class Spelling
 {
     private const int LongestName = 100;
 
-    /// <summary>The closest other name, or null when none is close. Case is ignored first, and ties go to the first in ordinal order.</summary>
+    /// <summary>
+    /// The closest other name, or null when none is close. Case is ignored first, and ties go to the first in ordinal order.
+    /// </summary>
     public static string? Nearest(string name, IEnumerable<string> candidates)
     {
         if (name.Length > LongestName)

@@ -15,7 +15,8 @@ internal static class TextDecoding
         if (BinaryFormat(stream.Head) is { } format)
             throw new InputException($"{Printable.Of(name)}: this is {format}, not a text file");
 
-        Encoding encoding = Detect(stream.Head) ?? throw new InputException($"{Printable.Of(name)}: this is a binary file, not a text file");
+        Encoding encoding = Detect(stream.Head)
+            ?? throw new InputException($"{Printable.Of(name)}: this is a binary file, not a text file");
         return new StreamReader(stream, encoding, detectEncodingFromByteOrderMarks: false, bufferSize: 64 * 1024);
     }
 
@@ -49,7 +50,9 @@ internal static class TextDecoding
         Span<int> zeros = [0, 0];
         for (int i = 0; i < head.Length; i++)
             zeros[i % 2] += head[i] == 0 ? 1 : 0;
-        return Math.Abs(zeros[1] - zeros[0]) <= head.Length / 16 ? null : zeros[1] > zeros[0] ? Encoding.Unicode : Encoding.BigEndianUnicode;
+        return Math.Abs(zeros[1] - zeros[0]) <= head.Length / 16 ? null
+            : zeros[1] > zeros[0] ? Encoding.Unicode
+            : Encoding.BigEndianUnicode;
     }
 
     /// <summary>Reads each byte that is not UTF-8 as Windows-1252, so a stream needs no second pass.</summary>

@@ -15,7 +15,9 @@ internal static class TextFile
     public static SourceText Decode(string name, byte[] bytes, int maxCharacters = MaxCharacters) =>
         ReadAll(name, new MemoryStream(bytes, writable: false), maxCharacters);
 
-    /// <summary>A reader for a file too large to hold. Line endings are left as they are; <see cref="TextReader.ReadLine"/> takes all three.</summary>
+    /// <summary>
+    /// A reader for a file too large to hold. Line endings are left as they are; <see cref="TextReader.ReadLine"/> takes all three.
+    /// </summary>
     public static TextReader Open(string path) => Open(path, OpenBytes(path));
 
     /// <summary>As <see cref="Open(string)"/>. The reader owns the stream, which need not be seekable.</summary>
@@ -59,11 +61,15 @@ internal static class TextFile
         while (reader.Read(buffer) is > 0 and var count)
         {
             if (count > maxCharacters - text.Length)
-                throw new InputException(FormattableString.Invariant($"{Printable.Of(name)}: the file is longer than the limit of {maxCharacters:N0} characters"));
+            {
+                throw new InputException(FormattableString.Invariant(
+                    $"{Printable.Of(name)}: the file is longer than the limit of {maxCharacters:N0} characters"));
+            }
             text.Append(buffer, 0, count);
         }
 
         // DOS tools end a file with Ctrl-Z, and a tool that adds a byte-order mark does not always look for one first.
-        return new SourceText(name, text.ToString().Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n').TrimStart('\uFEFF').TrimEnd('\u001A'));
+        string trimmed = text.ToString().TrimStart('\uFEFF').TrimEnd('\u001A');
+        return new SourceText(name, trimmed.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n'));
     }
 }

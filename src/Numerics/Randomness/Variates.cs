@@ -23,7 +23,8 @@ internal static class Variates
             if (t <= -1)
                 continue;
             double u = rng.NextUniform(), square = z * z;
-            if (u < 1 - 0.0331 * square * square || Math.Log(u) < 0.5 * square + d * (3 * (SpecialFunctions.Log1p(t) - t) - t * t * (3 + t)))
+            if (u < 1 - 0.0331 * square * square
+                || Math.Log(u) < 0.5 * square + d * (3 * (SpecialFunctions.Log1p(t) - t) - t * t * (3 + t)))
                 return d * ((1 + t) * (1 + t) * (1 + t));
         }
     }
@@ -78,7 +79,9 @@ internal static class Variates
         return (Math.Floor((2 * a / edge + b) * u + centre), rng.NextUniform(), a / (edge * edge) + b, edge >= 0.07);
     }
 
-    /// <summary>Inversion for masses with p(k) = p(k - 1) (a / k - b). It starts again if rounding leaves the uniform beyond them all.</summary>
+    /// <summary>
+    /// Inversion for masses with p(k) = p(k - 1) (a / k - b). It starts again if rounding leaves the uniform beyond them all.
+    /// </summary>
     private static double Search(ref Rng rng, double massAtZero, double a, double b)
     {
         while (true)

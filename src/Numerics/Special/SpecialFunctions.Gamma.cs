@@ -76,13 +76,19 @@ internal static partial class SpecialFunctions
         return double.IsFinite(x) && !double.IsInteger(x) ? -Math.PI / (x * SinPi(x)) / Gamma(-x) : double.NaN;
     }
 
-    /// <summary>ψ(x), the derivative of <see cref="LogGamma(double)"/>; NaN at the poles. Near the negative zeros the error is absolute.</summary>
+    /// <summary>
+    /// ψ(x), the derivative of <see cref="LogGamma(double)"/>; NaN at the poles. Near the negative zeros the error is absolute.
+    /// </summary>
     public static double Digamma(double x)
     {
         if (x >= Asymptotic)
             return Math.Log(x) - 0.5 / x + StirlingErrorDerivative(x);
         if (!(x > 0))
-            return double.IsFinite(x) && !double.IsInteger(x) ? Digamma(1 - x) - Math.PI * double.CosPi(x - Math.Round(x)) / double.SinPi(x - Math.Round(x)) : double.NaN;
+        {
+            return double.IsFinite(x) && !double.IsInteger(x)
+                ? Digamma(1 - x) - Math.PI * double.CosPi(x - Math.Round(x)) / double.SinPi(x - Math.Round(x))
+                : double.NaN;
+        }
 
         double sum = 0;
         if (x < 1)
@@ -107,7 +113,9 @@ internal static partial class SpecialFunctions
         return sum + (1 + (0.5 + Polynomial(TrigammaSeries, 1 / (x * x)) / x) / x) / x;
     }
 
-    /// <summary>log B(a, b) for a, b ≥ 0, free of the cancellation between three large log gammas. Near its zeros the error is absolute.</summary>
+    /// <summary>
+    /// log B(a, b) for a, b ≥ 0, free of the cancellation between three large log gammas. Near its zeros the error is absolute.
+    /// </summary>
     public static double LogBeta(double a, double b)
     {
         double small = Math.Min(a, b), large = Math.Max(a, b), sum = a + b;
@@ -116,7 +124,11 @@ internal static partial class SpecialFunctions
         if (double.IsInfinity(large))
             return double.NegativeInfinity;
         if (large < Asymptotic)
-            return small < 1e-100 ? LogGamma(small) + (LogGamma(large) - LogGamma(sum)) : Math.Log(Gamma(large) / Gamma(sum) * Gamma(small));
+        {
+            return small < 1e-100
+                ? LogGamma(small) + (LogGamma(large) - LogGamma(sum))
+                : Math.Log(Gamma(large) / Gamma(sum) * Gamma(small));
+        }
 
         double shared = StirlingError(large) - StirlingError(sum) - (large - 0.5) * Log1p(small / large);
         return small < Asymptotic

@@ -34,7 +34,9 @@ internal static partial class SpecialFunctions
 
     public static double LogGammaQDerivativeA(double a, double x) => GammaTail(new Dual(a, 1), x).Mirrored.LogLower.Slope;
 
-    /// <summary>log Iₓ(a, b) at x = odds / (1 + odds). The odds keep both x and 1 - x accurate, so swapping a and b gives the upper tail.</summary>
+    /// <summary>
+    /// log Iₓ(a, b) at x = odds / (1 + odds). The odds keep both x and 1 - x accurate, so swapping a and b gives the upper tail.
+    /// </summary>
     public static double LogBetaTail(double a, double b, double odds) => BetaTailByOdds(a, b, odds).LogLower.Value;
 
     public static double LogBetaTailDerivativeA(double a, double b, double odds) => BetaTailByOdds(new Dual(a, 1), b, odds).LogLower.Slope;
@@ -92,7 +94,9 @@ internal static partial class SpecialFunctions
             return new Tail(double.NegativeInfinity, IsUpper: y == 0);
 
         // This is x < (a + 1) / (a + b + 2), the side on which the fraction converges.
-        return BetaExcess(a, b, x, y).Value > x - y ? new Tail(LogLowerBeta(a, b, x, y), IsUpper: false) : new Tail(LogLowerBeta(b, a, y, x), IsUpper: true);
+        return BetaExcess(a, b, x, y).Value > x - y
+            ? new Tail(LogLowerBeta(a, b, x, y), IsUpper: false)
+            : new Tail(LogLowerBeta(b, a, y, x), IsUpper: true);
     }
 
     private static Dual LogLowerBeta(Dual a, Dual b, double x, double y) => a.Value < 1
@@ -167,10 +171,13 @@ internal static partial class SpecialFunctions
         public Dual Denominator(double n) => x - a + (2 * n + 1);
     }
 
-    /// <summary>The fraction of DiDonato and Morris (1992) for xᵃ yᵇ / Bₓ(a, b). It takes a y - b x whole, so large shapes lose no digits.</summary>
+    /// <summary>
+    /// The fraction of DiDonato and Morris (1992) for xᵃ yᵇ / Bₓ(a, b). It takes a y - b x whole, so large shapes lose no digits.
+    /// </summary>
     private readonly struct BetaFraction(Dual a, Dual b, double x, Dual excess) : IContinuedFraction
     {
-        public Dual Numerator(double n) => (a + (n - 1)) / (a + (2 * n - 1)) * ((a + b + (n - 1)) * x / (a + (2 * n - 1))) * ((b - n) * x) * n;
+        public Dual Numerator(double n) =>
+            (a + (n - 1)) / (a + (2 * n - 1)) * ((a + b + (n - 1)) * x / (a + (2 * n - 1))) * ((b - n) * x) * n;
 
         public Dual Denominator(double n) =>
             (n == 0 ? 0 : n + (b - n) * x / (a + (2 * n - 1)) * n) + (a + n) / (a + (2 * n + 1)) * (excess + (1 + n * (2 - x)));

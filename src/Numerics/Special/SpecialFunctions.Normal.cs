@@ -29,7 +29,9 @@ internal static partial class SpecialFunctions
 
     /// <summary>Φ(x), the standard normal distribution function.</summary>
     public static double NormalCdf(double x) =>
-        Math.Abs(x) <= 0.7 ? 0.5 + 0.5 * Erf(x * SqrtHalf) : x > 0 ? 1 - NormalCdf(-x) : 0.5 * ScaledErfc(-x * SqrtHalf) * ExpOfSquare(x, -0.5);
+        Math.Abs(x) <= 0.7 ? 0.5 + 0.5 * Erf(x * SqrtHalf)
+            : x > 0 ? 1 - NormalCdf(-x)
+            : 0.5 * ScaledErfc(-x * SqrtHalf) * ExpOfSquare(x, -0.5);
 
     /// <summary>log Φ(x), finite long after Φ(x) underflows.</summary>
     public static double LogNormalCdf(double x) => x > 0 ? Log1p(-NormalCdf(-x)) : Math.Log(0.5 * ScaledErfc(-x * SqrtHalf)) - 0.5 * x * x;
@@ -71,7 +73,8 @@ internal static partial class SpecialFunctions
     }
 
     /// <summary>exp(x²) erfc(x) for x ≥ 0.</summary>
-    private static double ScaledErfc(double x) => double.IsInfinity(x) ? 0 : Polynomial(ScaledErfcEverywhere, (x - 4) / (x + 4)) / (1 + 2 * x);
+    private static double ScaledErfc(double x) =>
+        double.IsInfinity(x) ? 0 : Polynomial(ScaledErfcEverywhere, (x - 4) / (x + 4)) / (1 + 2 * x);
 
     /// <summary>exp(scale x²) for a scale of -1 or -1/2, corrected for the rounding of the square.</summary>
     private static double ExpOfSquare(double x, double scale)

@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Catena.Modeling.Checking;
+using Catena.Modeling.Library;
 using Catena.Modeling.Syntax;
 using Catena.Modeling.Text;
 
@@ -27,13 +28,15 @@ public partial class CheckerTests
     [InlineData("array[,] real", "a[k]", "{k, a[1]}")]
     [InlineData("array[] row_vector", "t[k, i]")]
     public void ExpressionsHaveStansTypes(string expected, params string[] expressions) =>
-        Assert.All(expressions, text => Assert.Equal(expected, ValueOf(Check($"{Variables} model {{ target += {text}; }}")).Type.ToString()));
+        Assert.All(expressions, text =>
+            Assert.Equal(expected, ValueOf(Check($"{Variables} model {{ target += {text}; }}")).Type.ToString()));
 
     [Theory]
     [InlineData("v + r", "v * v", "r * r", "v * m", "m * r", "x / v", "v / v", "v \\ m", "k + k", "x * a", "x .* v", "v .^ r", "v ^ 2")]
     [InlineData("x % i", "x %/% i", "v < v", "v == x", "!v", "x'", "k'")]
     public void OtherOperandsAreRefused(params string[] expressions) =>
-        Assert.All(expressions, text => Assert.Contains("does not apply to", Refusal($"{Variables} model {{ target += {text}; }}"), StringComparison.Ordinal));
+        Assert.All(expressions, text =>
+            Assert.Contains("does not apply to", Refusal($"{Variables} model {{ target += {text}; }}"), StringComparison.Ordinal));
 
     [Fact]
     public void SamplingBecomesAnIncrementThatSpansTheStatement()
@@ -55,7 +58,8 @@ public partial class CheckerTests
 
     [Fact]
     public void ARealConditionIsComparedWithZero() => Assert.Equal(
-        BinaryOperator.NotEqual, Assert.IsType<Binary>(Assert.IsType<Conditional>(ValueOf(Check("model { target += 0.5 ? 1 : 2; }"))).Condition).Operator);
+        BinaryOperator.NotEqual,
+            Assert.IsType<Binary>(Assert.IsType<Conditional>(ValueOf(Check("model { target += 0.5 ? 1 : 2; }"))).Condition).Operator);
 
     [Theory]
     [InlineData("f(1, 1)", "int f(int, real)", true)]
@@ -81,9 +85,19 @@ public partial class CheckerTests
     public void EveryConstructChecksAndForwardDeclarationsAreDropped()
     {
         CheckedProgram program = Check(Everything);
-        Assert.Equal(["shifted_lpdf", "twice", "twice", "prior_lp", "pair_rng"], program.Syntax.Functions.Select(function => function.Name));
+        Assert.Equal(
+            ["shifted_lpdf", "twice", "twice", "prior_lp", "pair_rng"], program.Syntax.Functions.Select(function => function.Name));
         Assert.Equal(StanType.Int, program.Syntax.Data[1].Type.Upper.Type);
         Assert.Empty(program.Warnings);
+    }
+
+    [Fact]
+    public void TheLibrarysHelpersAreHiddenAndTheirNamesAreFree()
+    {
+        const string Use = "model { target += log_indicator(1); }";
+        Assert.Throws<InputException>(() => CheckWithStandardLibrary(Use));
+        CheckedProgram program = CheckWithStandardLibrary("functions { real log_indicator(real x) { return x; } }" + Use);
+        Assert.True(Assert.IsType<Call>(ValueOf(program)).Target.IsUserDefined);
     }
 
     [Fact]
@@ -120,7 +134,9 @@ public partial class CheckerTests
     {
         Exception? Outcome(int levels)
         {
-            string text = $"model {{ {head}{string.Concat(Enumerable.Repeat(open, levels))}{core}{string.Concat(Enumerable.Repeat(close, levels))}{tail} }}";
+            string text =
+                $"model {{ "
+                + $"{head}{string.Concat(Enumerable.Repeat(open, levels))}{core}{string.Concat(Enumerable.Repeat(close, levels))}{tail} }}";
             Exception? error = null;
             var thread = new Thread(() => error = Record.Exception(() => Check(text)), maxStackSize: 256 << 20);
             thread.Start();
@@ -129,14 +145,15 @@ public partial class CheckerTests
         }
 
         Assert.Null(Outcome(1000));
-        Assert.Contains("nested deeper than the limit of 5,000", Assert.IsType<InputException>(Outcome(Parser.MaxDepth + 1)).Message, StringComparison.Ordinal);
+        Assert.Contains("nested deeper than the limit of 5,000", Assert.IsType<InputException>(Outcome(Parser.MaxDepth + 1)).Message,
+            StringComparison.Ordinal);
     }
 
     [Fact]
     public void DamagedProgramsCheckOrAreRefusedAsBadInput()
     {
         string[] pieces = [.. Piece().Matches(Everything).Select(match => match.Value)];
-        Exception[] outcomes = [.. Mutations.Of(pieces, 4000).Select(copy => Record.Exception(() => Check(copy)))];
+        Exception[] outcomes = [.. Mutations.Of(pieces, 4000).Select(copy => Record.Exception(() => CheckWithStandardLibrary(copy)))];
         Assert.Contains(null, outcomes);
         Assert.All(outcomes.OfType<Exception>(), error => Assert.True(error is InputException, error.ToString()));
     }
@@ -146,13 +163,18 @@ public partial class CheckerTests
     public void ProgramsWithSwappedNamesCheckOrAreRefusedAsBadInput()
     {
         IEnumerable<Match> names = ShortName().Matches(Everything);
-        string[] replacements = ["N", "g", "X", "y", "r", "b", "s", "i", "twice", "{g}", "[]", "\"text\"", "prior_lp(b)", "target()", "1.5"];
+        string[] replacements = ["N", "g", "X", "y", "r", "b", "s", "i", "twice", "{g}", "[]", "\"text\"", "prior_lp(b)", "target()",
+            "1.5"];
         Assert.All(
             from name in names from other in replacements select Everything.Remove(name.Index, name.Length).Insert(name.Index, other),
-            copy => Assert.True(Record.Exception(() => Check(copy)) is null or InputException, copy));
+            copy => Assert.True(Record.Exception(() => CheckWithStandardLibrary(copy)) is null or InputException, copy));
     }
 
-    private static CheckedProgram Check(string text) => Checker.Check(Parser.ParseProgram(new SourceText("m.stan", text)), new SmallLibrary());
+    private static CheckedProgram Check(string text) =>
+        Checker.Check(Parser.ParseProgram(new SourceText("m.stan", text)), new SmallLibrary());
+
+    private static CheckedProgram CheckWithStandardLibrary(string text) =>
+        Checker.Check(Parser.ParseProgram(new SourceText("m.stan", text)), StandardLibrary.Instance);
 
     private static string Refusal(string text) => Assert.Throws<InputException>(() => Check(text)).Message;
 
@@ -181,7 +203,8 @@ public partial class CheckerTests
 
         public bool Contains(string name) => Signatures.Contains(name);
 
-        public Signature? Resolve(string name, IReadOnlyList<StanType> arguments) => Signatures[name].FirstOrDefault(form => form.Promotions(arguments) is not null);
+        public Signature? Resolve(string name, IReadOnlyList<StanType> arguments) =>
+            Signatures[name].FirstOrDefault(form => form.Promotions(arguments) is not null);
 
         public IReadOnlyList<string> Describe(string name) => [.. Signatures[name].Select(form => form.ToString())];
     }

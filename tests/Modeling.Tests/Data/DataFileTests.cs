@@ -21,7 +21,8 @@ public class DataFileTests
     [InlineData("\"x\" <-\nstructure(c(1L, 4L, 2L, 5L, 3L,\n6L), dim = 2:3, dimnames = list(NULL, c(\"a)\", \"b\", \"c\")))\n")]
     [InlineData("# a comment\n`x` = structure(.Data = as.integer(c(1, 4, 2, 5, 3, 6)), # rows (\n .Dim = as.integer(c(2, 3)));")]
     [InlineData("x <- structure(c(0x1p+0, 0x1p+2, 0x2, 0x1.4p+2, 0x1.8p+1, 6), dim = c(2L, 3L))")]
-    public void EveryFormOfAMatrixReadsLastIndexFastest(string text) => Assert.Equal([1, 2, 3, 4, 5, 6], Require(text, [2, 3], isInteger: true));
+    public void EveryFormOfAMatrixReadsLastIndexFastest(string text) =>
+        Assert.Equal([1, 2, 3, 4, 5, 6], Require(text, [2, 3], isInteger: true));
 
     [Theory]
     [InlineData("""{"x": ["NaN", "Inf", "-Inf", "+inf", "Infinity", "-Infinity"]}""", double.NaN, Inf, -Inf, Inf, Inf, -Inf)]
@@ -34,7 +35,8 @@ public class DataFileTests
     [InlineData("x <- double(2)", 0.0, 0.0)]
     [InlineData("x <- structure(2:1, levels = c(\"a\", \"b\"), class = \"factor\")", 2.0, 1.0)]
     [InlineData("N<-1;x<-7 y<-2", 7.0)]
-    public void ReadsEverySpellingOfANumber(string text, params double[] expected) => Assert.Equal(expected, Require(text, [expected.Length]));
+    public void ReadsEverySpellingOfANumber(string text, params double[] expected) =>
+        Assert.Equal(expected, Require(text, [expected.Length]));
 
     [Theory]
     [InlineData("""{"x": []}""", 0, 0)]
@@ -49,7 +51,8 @@ public class DataFileTests
 
     [Theory]
     [InlineData("""{"a": "te\"xt", "b": {"1": [null, {}]}, "c": [[1], [2, 3], 4], "a": 1, "x": [3.0], "e": null}""")]
-    [InlineData("a <- c(\"x <- 1\", 'y')\nb <- list(x = 1, NA)\nf <-\nfunction (x = 2) \n{\n x <- 1\n}\nx <- 3\nr <- 1:2000000000\nq <- 1/3\nn <- NULL")]
+    [InlineData("a <- c(\"x <- 1\", 'y')\nb <- list(x = 1, NA)\nf <-\nfunction (x = 2) \n{\n x <- 1\n}\nx <- 3\nr <- "
+    + "1:2000000000\nq <- 1/3\nn <- NULL")]
     public void UnusedVariablesMayHoldAnything(string text) => Assert.Equal([3], Require(text, [], isInteger: true));
 
     [Fact]
@@ -60,7 +63,8 @@ public class DataFileTests
         CultureInfo.CurrentCulture = commas;
         try
         {
-            Assert.Contains("x is 1.5,", Assert.Throws<InputException>(() => Require("x <- 1.500", [], isInteger: true)).Message, StringComparison.Ordinal);
+            Assert.Contains("x is 1.5,", Assert.Throws<InputException>(() => Require("x <- 1.500", [], isInteger: true)).Message,
+                StringComparison.Ordinal);
         }
         finally
         {
@@ -71,7 +75,8 @@ public class DataFileTests
     [Fact]
     public void BothFormatsGiveBackAnyArrayAndThePlaceOfEachElement()
     {
-        var arrays = Gen.Int[1, 4].Array[3].SelectMany(shape => Gen.Double.Array[shape[0] * shape[1] * shape[2]].Select(values => (shape, values)));
+        var arrays = Gen.Int[1, 4].Array[3].SelectMany(shape =>
+            Gen.Double.Array[shape[0] * shape[1] * shape[2]].Select(values => (shape, values)));
         foreach ((int[] shape, double[] values) in arrays.Cases(100))
         {
             string[] cells = [.. values.Select(value => value.ToString(CultureInfo.InvariantCulture))];
@@ -121,12 +126,14 @@ public class DataFileTests
     [InlineData("a <- 'q' # c\n`x` <- structure(c(1:2, 0x1.8p1, -4L), .Dim = c(2, 2), n = list(1))\nb = integer(3);")]
     public void DamagedFilesAreReadOrRefusedAsBadInput(string text)
     {
-        Exception[] outcomes = [.. Mutations.Of([.. text.Select(character => character.ToString())], 5000).Select(copy => Record.Exception(() => Require(copy, [2, 2])))];
+        Exception[] outcomes = [.. Mutations.Of([.. text.Select(character => character.ToString())], 5000)
+            .Select(copy => Record.Exception(() => Require(copy, [2, 2])))];
         Assert.Contains(null, outcomes);
         Assert.All(outcomes.OfType<Exception>(), error => Assert.True(error is InputException, error.ToString()));
     }
 
     private static DataSet Parse(string text) => DataFile.Parse(new SourceText("data", text));
 
-    private static double[] Require(string text, int[] shape, bool isInteger = false) => Parse(text).Require("x", shape, isInteger, Declared);
+    private static double[] Require(string text, int[] shape, bool isInteger = false) =>
+        Parse(text).Require("x", shape, isInteger, Declared);
 }

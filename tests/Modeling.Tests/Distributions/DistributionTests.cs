@@ -9,7 +9,8 @@ public class DistributionTests
 {
     private const double Inf = double.PositiveInfinity;
 
-    private static readonly ILookup<string, Row> Reference = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "Distributions", "reference.csv"))
+    private static readonly ILookup<string,
+        Row> Reference = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "Distributions", "reference.csv"))
         .Select(line => line.Split(','))
         .ToLookup(cells => cells[0], cells => Row.Of([.. cells[1..].Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))]));
 
@@ -41,7 +42,9 @@ public class DistributionTests
         }
     }
 
-    /// <summary>Eleven elements make one full set of lanes and a partial one. The variate and the integers are data, as in real models.</summary>
+    /// <summary>
+    /// Eleven elements make one full set of lanes and a partial one. The variate and the integers are data, as in real models.
+    /// </summary>
     [Theory]
     [MemberData(nameof(Functions))]
     public void ContainersGiveTheSumOrProductOfTheirElements(string function)
@@ -53,7 +56,8 @@ public class DistributionTests
         int arity = rows[0].Arguments.Length;
         int[] places = [.. Enumerable.Range(0, arity)], integers = [.. places.Where(i => Programs.TakesInteger(function, arity, i))];
         int[] free = [.. places.Skip(arity > 1 ? 1 : 0).Except(integers)];
-        var data = places.Except(free).ToDictionary(i => $"x{i}", i => new DataValue([Count], [.. rows.Select(row => row.Arguments[i])], null));
+        var data = places.Except(free)
+            .ToDictionary(i => $"x{i}", i => new DataValue([Count], [.. rows.Select(row => row.Arguments[i])], null));
         using IModelEvaluator model = Programs.Compile(
             $$"""
             data { {{string.Concat(places.Except(free).Select(i => $"array[{Count}] {(integers.Contains(i) ? "int" : "real")} x{i};"))}} }
@@ -151,7 +155,10 @@ public class DistributionTests
                 double value = model.Evaluate([variate, .. parameters], gradient);
                 Assert.Equal((suffix, expected, null), (suffix, value < -1e9 ? -Inf : value, model.LastRejection));
                 if (double.IsFinite(expected))
-                    Assert.All(gradient[1..], partial => Assert.True(partial == 0, $"{family}{suffix} at {variate} has the partial {partial}"));
+                {
+                    Assert.All(gradient[1..], partial =>
+                        Assert.True(partial == 0, $"{family}{suffix} at {variate} has the partial {partial}"));
+                }
             }
         }
     }

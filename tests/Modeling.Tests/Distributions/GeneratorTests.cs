@@ -8,7 +8,9 @@ public class GeneratorTests
 {
     private const int Draws = 40_000;
 
-    /// <summary>Each expression is a draw, transformed where its own moments do not exist, with its mean and variance from theory.</summary>
+    /// <summary>
+    /// Each expression is a draw, transformed where its own moments do not exist, with its mean and variance from theory.
+    /// </summary>
     [Theory]
     [InlineData("normal_rng(1, 2)", 1, 4)]
     [InlineData("std_normal_rng()", 0, 1)]

@@ -22,7 +22,8 @@ internal static class Programs
     /// <summary>A model whose coordinates are the function's arguments and whose log density is its result.</summary>
     public static IModelEvaluator Function(string function, int arity)
     {
-        IEnumerable<string> arguments = Enumerable.Range(0, arity).Select(i => TakesInteger(function, arity, i) ? $"to_int(x[{i + 1}])" : $"x[{i + 1}]");
+        IEnumerable<string> arguments = Enumerable.Range(0, arity)
+            .Select(i => TakesInteger(function, arity, i) ? $"to_int(x[{i + 1}])" : $"x[{i + 1}]");
         return Compile($"parameters {{ vector[{arity}] x; }} model {{ target += {Call(function, arguments)}; }}");
     }
 }

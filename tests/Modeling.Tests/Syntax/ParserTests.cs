@@ -34,7 +34,8 @@ public class ParserTests
     [InlineData(".5", 0.5)]
     [InlineData("2e3", 2000)]
     [InlineData("1_0.2_5E-1", 1.025)]
-    public void ReadsRealLiterals(string text, double expected) => Assert.Equal(expected, Assert.IsType<RealLiteral>(ParseExpression(text)).Value);
+    public void ReadsRealLiterals(string text, double expected) =>
+        Assert.Equal(expected, Assert.IsType<RealLiteral>(ParseExpression(text)).Value);
 
     [Theory]
     [InlineData("array[N, 2] int<lower=0, upper=K + 1> y;", "array[,] int", "N 2", "None 0 (K + 1)  ")]
@@ -56,7 +57,8 @@ public class ParserTests
     {
         const string Text = "model { real a, b = 1; (a) ~ f(b); if (a) if (b) ; else a += 1; profile(\"p\") { } }";
         Statement[] statements = [.. Parse(Text).Model];
-        Assert.Equal(["a", "b", "(a) ~ f(b);", "if (a) if (b) ; else a += 1;", "profile(\"p\") { }"], statements.Select(each => Text[each.Span.Start..each.Span.End]));
+        Assert.Equal(["a", "b", "(a) ~ f(b);", "if (a) if (b) ; else a += 1;", "profile(\"p\") { }"],
+            statements.Select(each => Text[each.Span.Start..each.Span.End]));
         var outer = (IfStatement)statements[3];
         Assert.Null(outer.Else);
         Assert.Equal(BinaryOperator.Add, Assert.IsType<Assignment>(Assert.IsType<IfStatement>(outer.Then).Else).Operator);
@@ -70,7 +72,8 @@ public class ParserTests
 
     [Theory]
     [MemberData(nameof(ErrorTitles))]
-    public void BadSyntaxIsExplained(string title) => Errors.Verify(title, input => Assert.Throws<InputException>(() => Parse(input)).Message);
+    public void BadSyntaxIsExplained(string title) =>
+        Errors.Verify(title, input => Assert.Throws<InputException>(() => Parse(input)).Message);
 
     [Fact]
     public void AnOverlongProgramIsRefused() => Assert.Equal(

@@ -31,5 +31,6 @@ public class MessageTests
     [InlineData("x", null)]
     [InlineData("lambda", null)]
     [InlineData("zeta", "beta")]
-    public void OnlyANearNameIsSuggested(string name, string? expected) => Assert.Equal(expected, Spelling.Nearest(name, ["N", "sigma", "theta", "eta", "beta"]));
+    public void OnlyANearNameIsSuggested(string name, string? expected) =>
+        Assert.Equal(expected, Spelling.Nearest(name, ["N", "sigma", "theta", "eta", "beta"]));
 }

@@ -56,10 +56,14 @@ public class TextFileTests
     [Fact]
     public void SaysWhyBytesAreNotText()
     {
-        Assert.Equal("m: this is a binary file, not a text file", Refusal(() => TextFile.Decode("m", [.. Enumerable.Range(0, 999).Select(i => (byte)(i * 7))])));
-        Assert.Equal("m: this is a zip archive or a spreadsheet, not a text file", Refusal(() => TextFile.Decode("m", [.. "PK\u0003\u0004"u8])));
-        Assert.Equal("m: this is R's binary format (.RData or .rds), not a text file", Refusal(() => TextFile.Decode("m", Gzip([.. "RDX3\nX\n"u8]))));
-        Assert.Equal("m: the gzip data are damaged or cut short", Refusal(() => TextFile.Decode("m", Gzip(Encoding.UTF8.GetBytes(Clean))[..^12])));
+        Assert.Equal("m: this is a binary file, not a text file",
+            Refusal(() => TextFile.Decode("m", [.. Enumerable.Range(0, 999).Select(i => (byte)(i * 7))])));
+        Assert.Equal(
+            "m: this is a zip archive or a spreadsheet, not a text file", Refusal(() => TextFile.Decode("m", [.. "PK\u0003\u0004"u8])));
+        Assert.Equal("m: this is R's binary format (.RData or .rds), not a text file",
+            Refusal(() => TextFile.Decode("m", Gzip([.. "RDX3\nX\n"u8]))));
+        Assert.Equal(
+            "m: the gzip data are damaged or cut short", Refusal(() => TextFile.Decode("m", Gzip(Encoding.UTF8.GetBytes(Clean))[..^12])));
     }
 
     [Fact]

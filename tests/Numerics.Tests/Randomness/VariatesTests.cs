@@ -19,7 +19,8 @@ public class VariatesTests
     [InlineData(400)]
     [InlineData(1e18)]
     public void GammaHasItsDistribution(double shape) => Assert.InRange(
-        WorstScore((ref rng) => Variates.Gamma(ref rng, shape), shape, shape, 6 / shape, shape > 1e6 ? null : x => Gamma.CDF(shape, 1, x)), 0, Limit);
+        WorstScore((ref rng) => Variates.Gamma(ref rng, shape), shape, shape, 6 / shape, shape > 1e6 ? null : x => Gamma.CDF(shape, 1, x)),
+            0, Limit);
 
     [Theory]
     [InlineData(0.02)]
@@ -30,7 +31,8 @@ public class VariatesTests
     [InlineData(5000)]
     [InlineData(1e17)]
     public void PoissonHasItsDistribution(double rate) => Assert.InRange(
-        WorstScore((ref rng) => Variates.Poisson(ref rng, rate), rate, rate, 1 / rate, rate > 1e6 ? null : x => Poisson.CDF(rate, Math.Floor(x))), 0, Limit);
+        WorstScore((ref rng) => Variates.Poisson(ref rng, rate), rate, rate, 1 / rate, rate > 1e6 ? null : x =>
+            Poisson.CDF(rate, Math.Floor(x))), 0, Limit);
 
     [Theory]
     [InlineData(1, 0.3)]
@@ -45,26 +47,32 @@ public class VariatesTests
     {
         double variance = trials * p * (1 - p);
         Func<double, double>? cdf = trials > 1e6 ? null : x => Binomial.CDF(p, (int)trials, x);
-        Assert.InRange(WorstScore((ref rng) => Variates.Binomial(ref rng, trials, p), trials * p, variance, (1 - 6 * p * (1 - p)) / variance, cdf), 0, Limit);
+        Assert.InRange(WorstScore((ref rng) =>
+            Variates.Binomial(ref rng, trials, p), trials * p, variance, (1 - 6 * p * (1 - p)) / variance, cdf), 0, Limit);
     }
 
     [Fact]
     public void ARoundedNormalIsNotTakenForAPoisson() => Assert.True(
-        WorstScore((ref rng) => Math.Round(47.3 + Math.Sqrt(47.3) * rng.NextNormal()), 47.3, 47.3, 1 / 47.3, x => Poisson.CDF(47.3, Math.Floor(x))) > Limit);
+        WorstScore((ref rng) => Math.Round(47.3 + Math.Sqrt(47.3) * rng.NextNormal()), 47.3, 47.3, 1 / 47.3, x =>
+            Poisson.CDF(47.3, Math.Floor(x))) > Limit);
 
     [Fact]
     public void DegenerateParametersGiveTheOnlyValueAndBadOnesGiveNaN()
     {
         Rng rng = Rng.ForStream(1, StreamPurpose.GeneratedQuantities, 0);
-        Assert.Equal([0, 0, 0, 7], [Variates.Poisson(ref rng, 0), Variates.Binomial(ref rng, 0, 0.5), Variates.Binomial(ref rng, 7, 0), Variates.Binomial(ref rng, 7, 1)]);
+        Assert.Equal([0, 0, 0, 7], [Variates.Poisson(ref rng, 0), Variates.Binomial(ref rng, 0, 0.5), Variates.Binomial(ref rng, 7, 0),
+            Variates.Binomial(ref rng, 7, 1)]);
         foreach (double bad in (double[])[-1, double.NaN, double.PositiveInfinity])
         {
-            double[] draws = [Variates.Gamma(ref rng, bad), Variates.Poisson(ref rng, bad), Variates.Binomial(ref rng, bad, 0.5), Variates.Binomial(ref rng, 5, bad)];
+            double[] draws = [Variates.Gamma(ref rng, bad), Variates.Poisson(ref rng, bad), Variates.Binomial(ref rng, bad, 0.5),
+                Variates.Binomial(ref rng, 5, bad)];
             Assert.All(draws, draw => Assert.Equal(double.NaN, draw));
         }
     }
 
-    /// <summary>The largest error, in standard errors, of the mean, the variance and the distribution function at a grid of points.</summary>
+    /// <summary>
+    /// The largest error, in standard errors, of the mean, the variance and the distribution function at a grid of points.
+    /// </summary>
     private static double WorstScore(Generator generator, double mean, double variance, double excessKurtosis, Func<double, double>? cdf)
     {
         Rng rng = Rng.ForStream(2024, StreamPurpose.GeneratedQuantities, 0);

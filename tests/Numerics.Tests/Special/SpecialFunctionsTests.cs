@@ -29,7 +29,8 @@ public class SpecialFunctionsTests
         ["IncompleteBetaDerivativeB"] = x => IncompleteBetaDerivativeB(x[0], x[1], x[2]),
     };
 
-    private static readonly ILookup<string, double[]> Reference = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "Special", "reference.csv"))
+    private static readonly ILookup<string,
+        double[]> Reference = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "Special", "reference.csv"))
         .Select(line => line.Split(','))
         .ToLookup(cells => cells[0], cells => cells[1..].Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray());
 
@@ -44,7 +45,8 @@ public class SpecialFunctionsTests
         Assert.All(Reference[name], row =>
         {
             double expected = row[^1], error = Math.Abs(Functions[name](row) / expected - 1);
-            double allowed = (name.Contains("Derivative", StringComparison.Ordinal) ? 1e-13 : 1e-14) + (isIncomplete ? 4e-16 * Math.Abs(Math.Log(Math.Abs(expected))) : 0);
+            double allowed = (name.Contains("Derivative", StringComparison.Ordinal) ? 1e-13 : 1e-14)
+                + (isIncomplete ? 4e-16 * Math.Abs(Math.Log(Math.Abs(expected))) : 0);
             Assert.True(error <= allowed, $"{name}({string.Join(", ", row[..^1])}) = {expected} is off by {error:g2}");
         });
     }
@@ -53,14 +55,16 @@ public class SpecialFunctionsTests
     [MemberData(nameof(Names))]
     public void NaNInGivesNaNOutWhateverTheOtherArguments(string name)
     {
-        double[] awkward = [double.NaN, double.NegativeInfinity, -1e300, -1, 0, 5e-324, 1e-300, 0.5, 1, 1e300, double.MaxValue, double.PositiveInfinity];
+        double[] awkward = [double.NaN, double.NegativeInfinity, -1e300, -1, 0, 5e-324, 1e-300, 0.5, 1, 1e300, double.MaxValue,
+            double.PositiveInfinity];
         int arity = Reference[name].First().Length - 1;
         IEnumerable<double[]> points = [[]];
         for (int i = 0; i < arity; i++)
             points = points.SelectMany(point => awkward.Select(x => (double[])[.. point, x]));
 
         // The calls without NaN show that nothing throws or loops for ever.
-        Assert.All(points, point => Assert.True(double.IsNaN(Functions[name](point)) || !point.Any(double.IsNaN), string.Join(", ", point)));
+        Assert.All(points, point =>
+            Assert.True(double.IsNaN(Functions[name](point)) || !point.Any(double.IsNaN), string.Join(", ", point)));
     }
 
     [Theory]
@@ -102,7 +106,8 @@ public class SpecialFunctionsTests
     [InlineData("IncompleteBeta", 1, 2.0, 3.0, 1.0)]
     [InlineData("IncompleteBeta", double.NaN, 2.0, 3.0, 1.1)]
     [InlineData("IncompleteBetaDerivativeB", 0, 2.0, 3.0, 1.0)]
-    public void IsExactOnBoundaries(string name, double expected, params double[] arguments) => Assert.Equal(expected, Functions[name](arguments));
+    public void IsExactOnBoundaries(string name, double expected, params double[] arguments) =>
+        Assert.Equal(expected, Functions[name](arguments));
 
     [Fact]
     public void IncompleteFunctionsObeyTheirRecurrences()
