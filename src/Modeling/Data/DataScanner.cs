@@ -67,7 +67,9 @@ internal abstract class DataScanner(SourceText source)
 
     /// <summary>What is at the current position, for a message.</summary>
     protected string Found() =>
-        Token(Position) is { Length: > 0 } token ? Printable.Quote(TextOf(token)) : Printable.Character(Text.AsSpan(Position));
+        Text.AsSpan(Position) is ['/', '/' or '*', ..] or ['#', ..] ? "a comment; JSON has none, and those of an R dump start with '#'"
+        : Token(Position) is { Length: > 0 } token ? Printable.Quote(TextOf(token))
+        : Printable.Character(Text.AsSpan(Position));
 
     protected InputException Expected(string what) =>
         new(AtEnd ? Span(Text.AsSpan().TrimEnd().Length, 0) : Token(Position), $"expected {what}, but found {Found()}");

@@ -39,9 +39,11 @@ internal static class TextDecoding
             _ => Utf16WithoutMark(head),
         };
         Encoding encoding = wide ?? Encoding.GetEncoding("utf-8", EncoderFallback.ReplacementFallback, new Windows1252Fallback());
+
+        // A stray control character is left for the reader of the format, which can say where it is.
         string sample = encoding.GetString(head);
         int controls = sample.Count(character => character < ' ' && !char.IsWhiteSpace(character));
-        return sample.Contains('\0', StringComparison.Ordinal) || controls > 2 + sample.Length / 20 ? null : encoding;
+        return controls > 2 + sample.Length / 20 ? null : encoding;
     }
 
     /// <summary>Programs and tables are largely ASCII, so in UTF-16 many of the high bytes are zero.</summary>

@@ -33,6 +33,10 @@ public class TextFileTests
     }
 
     [Fact]
+    public void AStrayNulDoesNotMakeAFileBinary() =>
+        Assert.Equal(Clean + "// \0", TextFile.Decode("m", Encoding.UTF8.GetBytes(Clean + "// \0")).Text);
+
+    [Fact]
     public void ReadsLinesFromAPipe()
     {
         var writer = new AnonymousPipeServerStream(PipeDirection.Out);
