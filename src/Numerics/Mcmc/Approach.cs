@@ -18,7 +18,7 @@ internal sealed class Approach(Point head, Point best)
     private const double MaxStride = 0.5;
 
     private readonly double[] strides = new double[best.Position.Values.Length];
-    private readonly double leastGain = 1000 + 10.0 * best.Position.Values.Length;
+    private readonly double leastGain = 1e5 + 10.0 * best.Position.Values.Length;
     private int tries;
 
     /// <summary>True asks for the density at the head; false means that the start is good enough.</summary>
@@ -33,7 +33,7 @@ internal sealed class Approach(Point head, Point best)
     public bool Tell(double logDensity)
     {
         Span<double> before = best.Gradient.Values, after = head.Gradient.Values;
-        bool higher = logDensity > best.LogDensity && double.IsFinite(logDensity) && double.IsFinite(Lanes.Sum(after));
+        bool higher = logDensity > best.LogDensity && StartingPoint.IsUsable(logDensity, after);
         for (int i = 0; i < strides.Length; i++)
         {
             if (IsSteep(i))

@@ -5,7 +5,10 @@ namespace Catena.Numerics.Mcmc;
 /// a window the younger replaces it, which forgets the way in from the starting point. Windows hold 10 draws in the first 30% of
 /// warm-up, then 80, growing by half. The last 15% leaves the metric alone, so that the step size can settle.
 /// </summary>
-internal sealed class MetricAdaptation(DiagonalMetric metric, int warmup)
+/// <param name="metric">What is learnt.</param>
+/// <param name="warmup">The length of warm-up.</param>
+/// <param name="discarded">The iterations at its start that bring the chain no nearer, and do not count towards the 30%.</param>
+internal sealed class MetricAdaptation(DiagonalMetric metric, int warmup, int discarded)
 {
     private const int EarlyWindow = 10;
     private const int FirstMainWindow = 80;
@@ -14,7 +17,7 @@ internal sealed class MetricAdaptation(DiagonalMetric metric, int warmup)
     /// <summary>A shorter warm-up keeps the unit metric: it could not correct a guess and then tune the step size to it.</summary>
     private const int MinWarmup = 10;
 
-    private readonly long earlyEnd = warmup * 30L / 100;
+    private readonly long earlyEnd = discarded + (warmup - discarded) * 30L / 100;
     private readonly long end = warmup < MinWarmup ? 0 : warmup - warmup * 15L / 100;
     private DiagonalEstimator older = new(metric.Scale.Length);
     private DiagonalEstimator younger = new(metric.Scale.Length);
@@ -28,11 +31,14 @@ internal sealed class MetricAdaptation(DiagonalMetric metric, int warmup)
     /// <summary>Whether no window will end after this iteration, so that the metric changes little or not at all.</summary>
     public bool IsSettled(long iteration) => iteration + (iteration < earlyEnd ? EarlyWindow : window) > end;
 
+    /// <summary>Forgets all draws, and guesses the metric afresh.</summary>
     public void Start(Point start)
     {
         if (end == 0)
             return;
         DiagonalEstimator.Guess(start, metric);
+        older.Clear();
+        younger.Clear();
         older.Add(start);
         younger.Add(start);
     }

@@ -25,8 +25,9 @@ internal sealed class Nuts : IKernel
     private readonly DiagonalMetric metric;
     private readonly MetricAdaptation metricAdaptation;
     private readonly DualAveraging stepSizeAdaptation;
+    private readonly Scouting? scouting;
     private Rng rng;
-    private bool searchIsDue = true;
+    private bool searchIsDue;
 
     // Scratch, for the iteration under way.
     private readonly PhasePoint head;
@@ -34,11 +35,13 @@ internal sealed class Nuts : IKernel
     private readonly Trajectory trajectory;
     private readonly StepSizeSearch search;
     private Waiting waiting;
+    private int triesLeft;
 
     /// <param name="settings">Fixed for the life of the chain.</param>
     /// <param name="start">A point with a finite density and gradient, as from <see cref="StartingPoint"/>.</param>
     /// <param name="rng">The chain's own stream.</param>
-    public Nuts(NutsSettings settings, ReadOnlySpan<double> start, Rng rng)
+    /// <param name="startIsRandom">True when the user gave no initial values, so that warm-up may try other random starts too.</param>
+    public Nuts(NutsSettings settings, ReadOnlySpan<double> start, Rng rng, bool startIsRandom = false)
     {
         if (settings is not { Warmup: >= 0, MaxDepth: >= 1 and <= NutsSettings.DepthLimit, TargetAcceptance: > 0 and < 1 })
             throw new ArgumentOutOfRangeException(nameof(settings), settings, "The sampler's settings are out of range.");
@@ -47,7 +50,8 @@ internal sealed class Nuts : IKernel
         current = new Point(start.Length);
         start.CopyTo(current.Position.Values);
         metric = new DiagonalMetric(start.Length);
-        metricAdaptation = new MetricAdaptation(metric, settings.Warmup);
+        scouting = startIsRandom && settings.Warmup >= Scouting.MinWarmup && !start.IsEmpty ? new Scouting(start.Length) : null;
+        metricAdaptation = new MetricAdaptation(metric, settings.Warmup, scouting is null ? 0 : Scouting.Discarded);
         stepSizeAdaptation = new DualAveraging(settings.TargetAcceptance);
         head = new PhasePoint(start.Length);
         approach = new Approach(head, current);
@@ -59,6 +63,7 @@ internal sealed class Nuts : IKernel
     {
         Nothing,
         ForStart,
+        ForRandomStart,
         ForApproach,
         ForSearch,
         ForTrajectory,
@@ -97,7 +102,7 @@ internal sealed class Nuts : IKernel
             if ((uint)dimension > bytes.Length / sizeof(double))
                 throw new EndOfStreamException();
             var settings = new NutsSettings(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
-            var chain = new Nuts(settings, new double[dimension], default);
+            var chain = new Nuts(settings, new double[dimension], default, startIsRandom: reader.ReadBoolean());
             chain.Load(reader);
             return reader.BaseStream.Position == bytes.Length ? chain : throw new EndOfStreamException();
         }
@@ -115,11 +120,14 @@ internal sealed class Nuts : IKernel
     public bool Begin()
     {
         RequireIdle();
-        if (Iteration > 0)
+        if (Iteration == 0)
+            return AskForStart(Position);
+        if (scouting is not null && Scouting.Returns(Iteration))
+            return AskForStart(scouting.Kept);
+        if (scouting is null || !Scouting.StartsLeg(Iteration))
             return BeginTransition();
-        head.CopyFrom(current);
-        waiting = Waiting.ForStart;
-        return true;
+        triesLeft = StartingPoint.MaxTries;
+        return AskForRandomStart();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -129,6 +137,7 @@ internal sealed class Nuts : IKernel
         Waiting.ForSearch => search.Tell(logDensity, ref rng) || EndSearch(),
         Waiting.ForApproach => approach.Tell(logDensity) || EndApproach(),
         Waiting.ForStart => Start(logDensity),
+        Waiting.ForRandomStart => StartingPoint.IsUsable(logDensity, QueryGradient) ? Start(logDensity) : AskForRandomStart(),
         _ => throw new InvalidOperationException("The chain has not asked for a density."),
     };
 
@@ -142,6 +151,7 @@ internal sealed class Nuts : IKernel
         writer.Write(Settings.Warmup);
         writer.Write(Settings.MaxDepth);
         writer.Write(Settings.TargetAcceptance);
+        writer.Write(scouting is not null);
         writer.Write(Iteration);
         writer.Write(rng.S0);
         writer.Write(rng.S1);
@@ -157,6 +167,7 @@ internal sealed class Nuts : IKernel
         {
             stepSizeAdaptation.Save(writer);
             metricAdaptation.Save(writer);
+            scouting?.Save(writer);
         }
 
         return bytes.ToArray();
@@ -176,6 +187,7 @@ internal sealed class Nuts : IKernel
         {
             stepSizeAdaptation.Load(reader);
             metricAdaptation.Load(reader);
+            scouting?.Load(reader);
         }
     }
 
@@ -183,6 +195,22 @@ internal sealed class Nuts : IKernel
     {
         if (waiting != Waiting.Nothing)
             throw new InvalidOperationException("The chain is in the middle of an iteration.");
+    }
+
+    private bool AskForStart(ReadOnlySpan<double> position)
+    {
+        position.CopyTo(head.Position.Values);
+        waiting = Waiting.ForStart;
+        return true;
+    }
+
+    private bool AskForRandomStart()
+    {
+        if (triesLeft-- == 0)
+            return BeginTransition();
+        StartingPoint.Scatter(head.Position.Values, ref rng);
+        waiting = Waiting.ForRandomStart;
+        return true;
     }
 
     private bool Start(double logDensity)
@@ -196,6 +224,7 @@ internal sealed class Nuts : IKernel
     private bool EndApproach()
     {
         metricAdaptation.Start(current);
+        searchIsDue = true;
         return BeginTransition();
     }
 
@@ -232,6 +261,8 @@ internal sealed class Nuts : IKernel
 
     private void Adapt()
     {
+        scouting?.Record(Iteration, current);
+
         // On the way in, a fall in energy is progress. Later it is integration error like any other.
         bool settled = metricAdaptation.IsSettled(Iteration);
         StepSize = stepSizeAdaptation.Update(settled ? trajectory.SymmetricAcceptance : trajectory.Acceptance);

@@ -23,15 +23,28 @@ internal sealed record StartingPoint(bool Found, double[] Position)
         for (int attempt = 0; attempt < MaxTries; attempt++)
         {
             (position, previous) = (previous, position);
-            for (int i = 0; i < position.Length; i++)
-                position[i] = Radius * (2 * rng.NextUniform() - 1);
+            Scatter(position, ref rng);
             overwrite?.Invoke(position);
             if (attempt > 0 && position.AsSpan().SequenceEqual(previous))
                 break; // The given values leave nothing to chance.
-            if (double.IsFinite(target.Evaluate(position, gradient)) && Array.TrueForAll(gradient, double.IsFinite))
+            if (IsUsable(target.Evaluate(position, gradient), gradient))
                 return new StartingPoint(true, position);
         }
 
         return new StartingPoint(false, position);
+    }
+
+    public static void Scatter(Span<double> position, ref Rng rng)
+    {
+        foreach (ref double coordinate in position)
+            coordinate = Radius * (2 * rng.NextUniform() - 1);
+    }
+
+    public static bool IsUsable(double logDensity, ReadOnlySpan<double> gradient)
+    {
+        bool finite = double.IsFinite(logDensity);
+        foreach (double slope in gradient)
+            finite &= double.IsFinite(slope);
+        return finite;
     }
 }

@@ -1,4 +1,5 @@
 using Catena.Numerics.Mcmc;
+using Catena.Numerics.Randomness;
 
 namespace Catena.Numerics.Tests.Mcmc;
 
@@ -84,6 +85,30 @@ public sealed class NutsSamplingTests
     }
 
     [Fact]
+    public void ANegligibleModeKeepsOnlyTheChainsThatItTrapsThreeTimes()
+    {
+        double once = Trapped(drop: 100, startIsRandom: false).Average();
+        Assert.InRange(once, 0.1, 0.5);
+        MonteCarlo.AssertMean(once * once * once, Trapped(drop: 100, startIsRandom: true));
+    }
+
+    [Fact]
+    public void AModeOfComparableHeightKeepsAllItsChains()
+    {
+        double[] trapped = Trapped(drop: 5, startIsRandom: false);
+        Assert.InRange(trapped.Average(), 0.1, 0.5);
+        Assert.Equal(trapped, Trapped(drop: 5, startIsRandom: true));
+    }
+
+    [Fact]
+    public void AChainGoesOnWhenNoOtherStartCanBeFound()
+    {
+        Target target = Targets.Independent(1, (_, x) => (x > 2 ? -Math.Pow(x - 20, 2) / 2 : double.NaN, 20 - x));
+        var chain = new Nuts(new NutsSettings(), [21], Rng.ForStream(1, StreamPurpose.Sampler, 0), startIsRandom: true);
+        Assert.All(chain.Run(target, 200), draw => Assert.InRange(draw.Position[0], 14, 26));
+    }
+
+    [Fact]
     public void TheApproachDoesNotDiveIntoAFunnel()
     {
         Target target = Targets.Funnel(500);
@@ -129,6 +154,22 @@ public sealed class NutsSamplingTests
         var draws = Targets.Independent(2, (_, _) => (0, 0)).Sample(new NutsSettings(MaxDepth: 4), 50);
         Assert.All(draws, draw => Assert.Equal((4, 15), (draw.Statistics.TreeDepth, draw.Statistics.Leapfrogs)));
         Assert.All(draws, draw => Assert.True(draw.Position.All(double.IsFinite)));
+    }
+
+    /// <summary>1 for each chain that ends in the lesser of two modes, which a valley 1800 deep at -1 keeps apart.</summary>
+    private static double[] Trapped(double drop, bool startIsRandom)
+    {
+        Target target = new(2, (x, gradient) =>
+        {
+            (gradient[0], gradient[1]) = ((x[0] < -1 ? -61 : 59) - x[0], -x[1]);
+            return (x[0] < -1 ? -drop : 0) - (gradient[0] * gradient[0] + x[1] * x[1]) / 2;
+        });
+        return [.. Enumerable.Range(0, 1000).Select(index =>
+        {
+            Rng rng = Rng.ForStream(1, StreamPurpose.Sampler, index);
+            var chain = new Nuts(new NutsSettings(), StartingPoint.Find(target, 1, index).Position, rng, startIsRandom);
+            return chain.Run(target, 100)[^1].Position[0] < 0 ? 1.0 : 0;
+        })];
     }
 
     private static double[][][] AssertMoments(Target target, double[] means, double[] variances)

@@ -83,7 +83,7 @@ internal static class Targets
     }
 
     public static Nuts Start(this ILogDensity target, NutsSettings settings, int chain = 0) =>
-        new(settings, StartingPoint.Find(target, 1, chain).Position, Rng.ForStream(1, StreamPurpose.Sampler, chain));
+        new(settings, StartingPoint.Find(target, 1, chain).Position, Rng.ForStream(1, StreamPurpose.Sampler, chain), startIsRandom: true);
 
     /// <summary>Runs so many iterations and returns them all.</summary>
     public static List<(double[] Position, NutsStatistics Statistics)> Run(this Nuts chain, ILogDensity target, int iterations)
