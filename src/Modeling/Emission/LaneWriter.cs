@@ -110,6 +110,10 @@ internal sealed class LaneWriter(VectorApi api, ILGenerator il)
             truth.Push(part);
             Emit("ExtractMostSignificantBits", Api.Doubles);
             il.Emit(OpCodes.Conv_I4);
+
+            // .NET 10 negates a narrow vector's mask in all eight bits of an AVX-512 mask register, and leaves the spare ones set.
+            il.Emit(OpCodes.Ldc_I4, (1 << Api.Width) - 1);
+            il.Emit(OpCodes.And);
             if (part == 0)
                 continue;
             il.Emit(OpCodes.Ldc_I4, part * Api.Width);

@@ -24,7 +24,7 @@ internal sealed class PrintBuffer(IReadOnlyList<string> texts, Action<string>? p
         double.PositiveInfinity => text.Append("inf"),
         double.NegativeInfinity => text.Append("-inf"),
         _ when number == (int)number => text.Append((int)number),
-        _ => text.Append(CultureInfo.InvariantCulture, $"{number:g6}"),
+        _ => AppendRounded(text, number),
     };
 
     /// <summary>With all its digits, for where six might not tell it from a bound.</summary>
@@ -60,6 +60,12 @@ internal sealed class PrintBuffer(IReadOnlyList<string> texts, Action<string>? p
     {
         line.Clear();
         (lines, linesShown) = (0, isRepeat ? linesShown : 0);
+    }
+
+    private static StringBuilder AppendRounded(StringBuilder text, double number)
+    {
+        Span<char> digits = stackalloc char[16];
+        return number.TryFormat(digits, out int length, "g6", CultureInfo.InvariantCulture) ? text.Append(digits[..length]) : text;
     }
 
     private static PrintBuffer From(nint handle) => (PrintBuffer)GCHandle.FromIntPtr(handle).Target!;

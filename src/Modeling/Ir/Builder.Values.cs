@@ -50,7 +50,6 @@ internal sealed partial class Builder
     {
         _ when value.Kind == kind => value,
         (ValueKind.Bool, _) => Select(value, Number(kind, 1), Number(kind, 0)),
-        (_, ValueKind.Bool) when value.Op == Op.Select && value[1].Is(1) && value[2].Is(0) => value[0],
         (_, ValueKind.Bool) => Not(Equal(value, Number(value.Kind, 0))),
         (_, ValueKind.Real) => Pure(Op.ToReal, value),
         _ => Pure(Op.ToInt, value),
@@ -104,6 +103,8 @@ internal sealed partial class Builder
         Op.Select when x[0] is Constant => x[0].Is(1) ? x[1] : x[2],
         Op.Select when x[1] == x[2] => x[1],
         Op.Select when x[0].Op == Op.Not => Select(x[0][0], x[2], x[1]),
+        Op.Equal when x[0].Op == Op.Select && x[1] is Constant c && x[0][1] is Constant a && x[0][2] is Constant b && a.Value != b.Value =>
+            a.Value == c.Value ? x[0][0] : b.Value == c.Value ? Not(x[0][0]) : Bool(false),
         Op.ToReal when x[0].Op == Op.ToInt && x[0][0] is Access { Buffer.Kind: ValueKind.Int } stored => stored,
         Op.ToReal when x[0].Op == Op.Select && x[0][1] is Constant a && x[0][2] is Constant b => Select(x[0][0], Real(a.Value), Real(b.Value)),
         Op.ToInt when x[0].Op == Op.ToReal => x[0][0],

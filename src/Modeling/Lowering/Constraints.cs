@@ -100,24 +100,21 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
             ForEachStructure([value], x => lowerer.CallLibrary($"{Transform}_check", site, x[0]));
     }
 
-    /// <summary>A bound, offset or multiplier with one element for each of the value's. A vector's is repeated over an array of vectors.</summary>
-    public Operand Spread(Expression expression, Operand value)
+    /// <summary>A bound, offset or multiplier as reals: a scalar, or one for each of the value's elements.</summary>
+    public Operand Setting(Expression expression, Operand value)
     {
-        Operand given = containers.Computed(lowerer.Lower(expression));
-        for (int d = 1; d <= given.Rank; d++)
-            containers.Match(given.Sizes[^d], value.Sizes[^d], site, "its constraint has size {}, but it has size {}");
-        given = containers.As(given, given.Type.Promoted);
-        return given.Rank == 0 ? given
-            : given.Rank == value.Rank ? given with { Sizes = value.Sizes }
-            : new Operand(value.Type.Promoted, value.Sizes, at => given.At(at[^given.Rank..]));
+        Operand given = lowerer.Lower(expression);
+        for (int d = 0; d < given.Rank; d++)
+            containers.Match(given.Sizes[d], value.Sizes[d], site, "its constraint has size {}, but it has size {}");
+        return containers.As(given, given.Type.Promoted) with { Sizes = value.Sizes[..given.Rank] };
     }
 
     private Operand Elementwise(string direction, Operand value)
     {
-        Operand Setting(Expression? expression, double otherwise) => expression is null ? Operand.Scalar(builder.Real(otherwise)) : Spread(expression, value);
+        Operand Or(Expression? expression, double otherwise) => expression is null ? Operand.Scalar(builder.Real(otherwise)) : Setting(expression, value);
         Operand[] arguments = Transform == "affine"
-            ? [value, Setting(type.Offset, 0), Setting(type.Multiplier, 1)]
-            : [value, Setting(type.Lower, double.NegativeInfinity), Setting(type.Upper, double.PositiveInfinity)];
+            ? [value, Or(type.Offset, 0), Or(type.Multiplier, 1)]
+            : [value, Or(type.Lower, double.NegativeInfinity), Or(type.Upper, double.PositiveInfinity)];
         return containers.Map(value.Type, arguments, site, x => lowerer.CallLibrary($"{Transform}_{direction}", site, Array.ConvertAll(x, Operand.Scalar)).Value);
     }
 
@@ -125,7 +122,7 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
     {
         if (expression is null)
             return;
-        Operand bounds = Spread(expression, value);
+        Operand bounds = Setting(expression, value);
         int shown = value.Rank + 2 <= Ir.Check.MaxValues ? value.Rank : 0;
         string name = shown == 0 ? declaration.Name : $"{declaration.Name}[{string.Join(',', Enumerable.Repeat("{}", shown))}]";
         Fault fault = new Site(declaration.Span).Rejection($"{name} is {{}}, but must be {relation} {{}}");

@@ -77,7 +77,7 @@ internal sealed class DataBinder
     {
         if ((isLower ? declaration.Type.Lower : declaration.Type.Upper) is not { } expression)
             return;
-        double[] bounds = Evaluate(new Constraints(lowerer, declaration).Spread(expression, value.In(lowerer, Space.Constant)));
+        double[] bounds = Evaluate(new Constraints(lowerer, declaration).Setting(expression, value.In(lowerer, Space.Constant)));
         Span<double> stored = value.Memory.Span;
         for (int position = 0; position < stored.Length; position++)
         {
