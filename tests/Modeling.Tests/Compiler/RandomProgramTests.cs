@@ -1,0 +1,64 @@
+using System.Globalization;
+
+namespace Catena.Modeling.Tests.Compiler;
+
+/// <summary>Holds emitted code against the <see cref="Twin"/> and finite differences. CATENA_RANDOM_PROGRAMS asks for more programs.</summary>
+public sealed class RandomProgramTests
+{
+    private const double Step = 1e-6;
+
+    public static TheoryData<int> Seeds =>
+        [.. Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("CATENA_RANDOM_PROGRAMS") ?? "80", CultureInfo.InvariantCulture))];
+
+    [Theory]
+    [MemberData(nameof(Seeds))]
+    public void EmittedCodeAgreesWithTheTwinAndWithFiniteDifferencesAtEveryVectorWidth(int seed)
+    {
+        (string source, Probe[] probes) = Enumerable.Range(0, 20).Select(attempt => Case(seed + 1_000_000 * attempt)).First(each => each.Probes.All(probe => probe.IsSmooth));
+        using TestModel scalar = new(source, pipeline: new Pipeline(null, default));
+        using TestModel wide = new(source, pipeline: new Pipeline(512, default));
+        using TestModel narrow = new(source, pipeline: new Pipeline(seed % 2 == 0 ? 256 : 128, default));
+
+        // The second point also shows that an evaluation leaves nothing behind.
+        foreach (Probe probe in probes)
+        {
+            foreach (TestModel model in new[] { scalar, wide })
+            {
+                (double value, double[] gradient) = model.Evaluate(probe.Position);
+                double slope = gradient.Zip(probe.Direction, (g, d) => g * d).Sum();
+                TestModel.AssertClose(probe.Expected.Value, value, 1e-10, source);
+                TestModel.AssertClose(probe.Expected.Slope, slope, 1e-9, source);
+                TestModel.AssertClose(probe.Difference(position => model.Evaluate(position).Value), slope, 2 * probe.DifferenceError, source);
+            }
+
+            Assert.Equal(wide.Evaluate(probe.Position).Value, narrow.Evaluate(probe.Position).Value);
+            Assert.Equal(wide.Evaluate(probe.Position).Gradient, narrow.Evaluate(probe.Position).Gradient);
+        }
+    }
+
+    private static (string Source, Probe[] Probes) Case(int seed)
+    {
+        RandomProgram program = new(seed);
+        Twin twin = new(program.Source);
+        return (program.Source, [.. Enumerable.Range(1, 2).Select(point =>
+            new Probe(twin, TestModel.RandomPoint(program.Dimension, 2 * seed + point), TestModel.RandomPoint(program.Dimension, -2 * seed - point)))]);
+    }
+
+    private sealed record Probe(Twin Twin, double[] Position, double[] Direction)
+    {
+        public Dual Expected { get; } = Twin.LogDensity(Position, Direction);
+
+        /// <summary>What truncation and rounding may cost a central difference.</summary>
+        public double DifferenceError => 1e-6 + 1e-8 * Math.Abs(Expected.Value);
+
+        /// <summary>
+        /// Some programs are chaotic, so that any two orders of rounding disagree, and some points straddle a branch. The twin alone
+        /// tells those apart: its own difference then misses its own derivative.
+        /// </summary>
+        public bool IsSmooth =>
+            Math.Abs(Difference(position => Twin.LogDensity(position, Direction).Value) - Expected.Slope) <= DifferenceError * Math.Max(1, Math.Abs(Expected.Slope));
+
+        public double Difference(Func<double[], double> density) =>
+            (density([.. Position.Zip(Direction, (x, d) => x + Step * d)]) - density([.. Position.Zip(Direction, (x, d) => x - Step * d)])) / (2 * Step);
+    }
+}
