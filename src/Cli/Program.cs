@@ -69,8 +69,16 @@ internal static class Program
             _ => (ExitCode.Failed, $"error: {Failure.Describe(error)}", (string?)null, (RunStatus?)null),
         };
         Terminal.Say(message);
-        if (run is not null && status is { } ending && parsed.GetValue(SharedOptions.Json))
-            JsonReports.Ending(run, ending, error.Message);
+        try
+        {
+            if (run is not null && status is { } ending && parsed.GetValue(SharedOptions.Json))
+                JsonReports.Ending(run, ending, error.Message);
+        }
+        catch (IOException)
+        {
+            // Standard output is on the disk that is full. The message and the exit code have said it all.
+        }
+
         return code;
     }
 }

@@ -52,7 +52,15 @@ internal sealed class StoreLog : ILogEventSink, IDisposable
     {
         lock (waiting)
         {
-            file?.Dispose();
+            try
+            {
+                file?.Dispose();
+            }
+            catch (IOException)
+            {
+                // The last lines did not fit on the disk, which must not hide how the run ended.
+            }
+
             file = null;
         }
     }

@@ -15,6 +15,8 @@ public sealed class BadInputTests : IDisposable
     [InlineData("status --jsno", "unknown option '--jsno'; did you mean '--json'?")]
     [InlineData("fit schools.stan schools.json", "unexpected argument 'schools.json'")]
     [InlineData($"{Schools} --draws", "--draws needs a value")]
+    [InlineData($"{Schools} --name --json", "--name needs a value")]
+    [InlineData($"{Schools} --drows=5", "unknown option '--drows'")]
     [InlineData($"{Schools} --draws many", "--draws takes a whole number, not 'many'")]
     [InlineData($"{Schools} --seed -1", "'-1' is out of range for --seed")]
     [InlineData($"{Schools} --target-accept 0,9", "--target-accept takes a number such as 0.9")]

@@ -60,7 +60,7 @@ public sealed class DisplayTests
             new() { Name = "a", Status = status, Warmup = 200, TargetDraws = 800, Thin = 1, LiveRhat = 1.02, Chains = chains };
         using StringWriter writer = new();
         Clock clock = new();
-        using (ProgressDisplay display = new(writer, () => terminal, clock))
+        using (ProgressDisplay display = new(writer.Write, () => terminal, clock))
         {
             display.Observer.Progress(Run(RunStatus.Queued, new(0, 0, null), new(0, 0, null)));
             clock.Seconds = 10;

@@ -66,6 +66,9 @@ public sealed class ScriptTests : IDisposable
         Assert.True(density.GetProperty("seconds_per_gradient").GetDouble() > 0);
     }
 
+    [Fact]
+    public async Task AnErrorStreamThatCannotBeWrittenChangesNoExitCode() => await shell.Run("status absent 2>/dev/full", exitCode: 2);
+
     [Theory]
     [InlineData("", "diagnose")]
     [InlineData("fit --help", "--until-ess")]

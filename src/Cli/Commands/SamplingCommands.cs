@@ -79,7 +79,7 @@ internal static class SamplingCommands
 
             await using CatenaClient client = parsed.OpenClient();
             Summary summary;
-            using (ProgressDisplay display = new(Console.Error, Terminal.ErrorSize, TimeProvider.System))
+            using (ProgressDisplay display = new(Terminal.WriteError, Terminal.ErrorSize, TimeProvider.System))
                 summary = await drive(parsed, client, display.Observer, cancellation);
             if (folder is not null)
                 RunCommands.WarnOfOtherChains(folder, await client.ExportAsync(summary.Run!.Name, folder, ExportFormat.Csv, cancellation));

@@ -14,15 +14,25 @@ internal static class UsageErrors
             return null;
 
         string help = command is RootCommand ? "catena --help" : $"catena {command.Name} --help";
+        if (command is RootCommand && parsed.UnmatchedTokens is [var first, ..] && !first.StartsWith('-'))
+            return Unknown("command", first, command.Subcommands.Select(known => known.Name), help);
 
-        // The parser would take a misspelt option for a file or a run, and blame whatever follows it.
-        IEnumerable<string> loose = parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
-        string[] unknown = [.. loose.Concat(parsed.UnmatchedTokens).Where(word => word.StartsWith('-')).Select(word => word.Split('=')[0])];
-        string? option = args.TakeWhile(word => word != "--").Select(word => word.Split('=')[0]).FirstOrDefault(unknown.Contains);
-        if (command is RootCommand && parsed.UnmatchedTokens is [var word, ..] && !word.StartsWith('-'))
-            return Unknown("command", word, command.Subcommands.Select(known => known.Name), help);
-        if (option is not null)
-            return Unknown("option", option, command.Options.Union(parsed.RootCommandResult.Command.Options).Select(known => known.Name), help);
+        // The parser would take a misspelt option for a file or a run, and an option for the value that the one before it lacks.
+        Option[] options = [.. command.Options.Union(parsed.RootCommandResult.Command.Options)];
+        string[] words = [.. args.TakeWhile(word => word != "--")];
+        HashSet<string> loose =
+        [
+            .. parsed.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value),
+            .. parsed.UnmatchedTokens,
+        ];
+        foreach ((string word, string next) in words.Zip([.. words.Skip(1), ""]).Where(pair => pair.First.StartsWith('-')))
+        {
+            if (loose.Contains(word))
+                return Unknown("option", word.Split('=')[0], options.Select(option => option.Name), help);
+            if (options.Any(option => option.Name == word && option.ValueType != typeof(bool)) && next.StartsWith("--", StringComparison.Ordinal))
+                return $"{word} needs a value";
+        }
+
         if (parsed.Errors.Count == 0)
             return null;
 
@@ -33,6 +43,7 @@ internal static class UsageErrors
             { SymbolResult: OptionResult { Tokens: [] } bare } => $"{bare.Option.Name} needs a value",
             { SymbolResult: OptionResult { Tokens.Count: > 1 } repeated } => $"{repeated.Option.Name} is given more than once",
             _ when parsed.UnmatchedTokens is [var extra, ..] => $"unexpected argument {Printable.Quote(extra)}; see '{help}'",
+            _ when command is RootCommand => $"a command is missing; see '{help}'",
             var other => other.Message,
         };
     }

@@ -5,10 +5,10 @@ using static Catena.Cli.Output.Words;
 namespace Catena.Cli.Output;
 
 /// <summary>Shows a run going: bars that are redrawn in place on a terminal, and an occasional plain line anywhere else.</summary>
-/// <param name="writer">Standard error.</param>
-/// <param name="terminalSize">Null when the writer is no terminal.</param>
+/// <param name="write">Writes to standard error.</param>
+/// <param name="terminalSize">Null when that is no terminal.</param>
 /// <param name="clock">For the time left.</param>
-internal sealed class ProgressDisplay(TextWriter writer, Func<(int Width, int Height)?> terminalSize, TimeProvider clock) : IDisposable
+internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int Height)?> terminalSize, TimeProvider clock) : IDisposable
 {
     private const int BarWidth = 24;
     private const int MostBars = 16;
@@ -22,7 +22,7 @@ internal sealed class ProgressDisplay(TextWriter writer, Func<(int Width, int He
 
     public RunObserver Observer => new() { Progress = Show, Print = Say, Warning = warning => Say($"warning: {warning}") };
 
-    public void Dispose() => writer.Write(Erase());
+    public void Dispose() => write(Erase());
 
     private static double Iterations(RunInfo run, ChainInfo chain) => chain.Warmup + (double)chain.Draws * run.Thin;
 
@@ -30,7 +30,7 @@ internal sealed class ProgressDisplay(TextWriter writer, Func<(int Width, int He
 
     private static string Left(double seconds) => seconds > 0 && double.IsFinite(seconds) ? $", {Duration(seconds)} left" : "";
 
-    private void Say(string message) => writer.Write($"{Erase()}{Terminal.Safe(message)}\n");
+    private void Say(string message) => write($"{Erase()}{Terminal.Safe(message)}\n");
 
     private void Show(RunInfo run)
     {
@@ -40,14 +40,18 @@ internal sealed class ProgressDisplay(TextWriter writer, Func<(int Width, int He
             (first, began) = (run, clock.GetTimestamp());
         if (run.Status != RunStatus.Running)
         {
-            writer.Write(Erase());
+            write(Erase());
             return;
         }
 
         double seconds = clock.GetElapsedTime(began).TotalSeconds;
         double[] left = [.. run.Chains.Select((chain, index) => SecondsLeft(index, Iterations(run, first.Chains[index]), Iterations(run, chain), Needed(run), seconds))];
         double share = run.Chains.Average(chain => Iterations(run, chain)) / Needed(run);
-        string overall = Invariant($"{Math.Floor(100 * share)}% after {Duration(seconds)}{Left(left.Max())}{RunReports.Rhat(run)}");
+
+        // A chain that is still waiting for a core has no pace of its own.
+        double gained = share - first.Chains.Average(chain => Iterations(run, chain)) / Needed(run);
+        double allLeft = double.IsFinite(left.Max()) ? left.Max() : seconds * (1 - share) / gained;
+        string overall = Invariant($"{Math.Floor(100 * share)}% after {Duration(seconds)}{Left(allLeft)}{RunReports.Rhat(run)}");
         if (terminalSize() is { } size)
         {
             int bars = Math.Clamp(size.Height - 3, 0, MostBars);
@@ -84,7 +88,7 @@ internal sealed class ProgressDisplay(TextWriter writer, Func<(int Width, int He
     /// <summary>Lines are cut to the width, because one that wrapped would throw out the count of lines to go back up.</summary>
     private void Draw(string[] lines, int width)
     {
-        writer.Write(Erase() + string.Concat(lines.Select(line => line[..Math.Min(line.Length, width - 1)] + "\n")));
+        write(Erase() + string.Concat(lines.Select(line => line[..Math.Min(line.Length, width - 1)] + "\n")));
         drawnLines = lines.Length;
     }
 

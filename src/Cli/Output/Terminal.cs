@@ -16,7 +16,19 @@ internal static class Terminal
 
     public static void Print(IEnumerable<string> lines) => Console.Out.Write(string.Concat(lines.Select(line => Safe(line) + "\n")));
 
-    public static void Say(string message) => Console.Error.WriteLine(Safe(message));
+    public static void Say(string message) => WriteError(Safe(message) + "\n");
+
+    public static void WriteError(string text)
+    {
+        try
+        {
+            Console.Error.Write(text);
+        }
+        catch (IOException)
+        {
+            // There is nowhere left to say so, and a run need not end for it.
+        }
+    }
 
     public static string Safe(string text) => string.Join('\n', text.Replace('\t', ' ').Split('\n').Select(line => Printable.Of(line)));
 }

@@ -11,6 +11,9 @@ internal interface IDatabase : IDisposable
     /// <summary>The same in a transaction, which is committed unless they throw.</summary>
     Task<T> Write<T>(Func<SqlSession, Task<T>> statements);
 
+    /// <summary>The same for a change that should succeed on a full disk: recording that a run failed, or deleting one.</summary>
+    Task<T> WriteEvenIfFull<T>(Func<SqlSession, Task<T>> statements);
+
     Task<IDisposable?> TryLock(Guid run);
 
     bool IsLocked(Guid run);

@@ -49,7 +49,7 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
 
     public async Task DeleteRun(Guid id)
     {
-        await database.Write(async sql =>
+        await database.WriteEvenIfFull(async sql =>
         {
             await sql.Execute("DELETE FROM runs WHERE id = @p0", id);
             return await sql.Execute("DELETE FROM contents WHERE hash NOT IN (SELECT hash FROM inputs)");
@@ -78,9 +78,10 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
     public Task SetLayout(Guid run, string layout, double compileSeconds) =>
         Execute("UPDATE runs SET layout = @p1, compile_seconds = @p2 WHERE id = @p0 AND layout IS NULL", run, layout, compileSeconds);
 
-    public async Task<bool> ChangeState(Guid run, RunState to, string? failure = null) => 1 == await Execute(
-        "UPDATE runs SET state = @p1, failure = @p2 WHERE id = @p0 AND state IN (@p3, @p4)",
-        run, (int)to, failure, (int)RunState.Queued, (int)RunState.Running);
+    public async Task<bool> ChangeState(Guid run, RunState to, string? failure = null) =>
+        1 == await database.WriteEvenIfFull(sql => sql.Execute(
+            "UPDATE runs SET state = @p1, failure = @p2 WHERE id = @p0 AND state IN (@p3, @p4)",
+            run, (int)to, failure, (int)RunState.Queued, (int)RunState.Running));
 
     public Task Requeue(Guid run, DrawTarget target) => Execute(
         "UPDATE runs SET state = @p1, failure = NULL, target_draws = @p2, target_may_grow = @p3 WHERE id = @p0",

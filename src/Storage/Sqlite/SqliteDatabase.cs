@@ -30,14 +30,12 @@ internal sealed class SqliteDatabase : IDatabase
         SqliteDatabase database = new(folder);
         try
         {
-            await database.Migrate(steps);
+            await database.WithReserve(() => database.Migrate(steps));
             return database;
         }
-        catch (Exception error)
+        catch
         {
             database.Dispose();
-            if (error is SqliteException cause)
-                throw database.Describe(cause);
             throw;
         }
     }
@@ -64,10 +62,13 @@ internal sealed class SqliteDatabase : IDatabase
         }
     }
 
+    public Task<T> WriteEvenIfFull<T>(Func<SqlSession, Task<T>> statements) => WithReserve(() => Write(statements));
+
     public async Task<IDisposable?> TryLock(Guid run)
     {
         try
         {
+            folder.FillReserve();
             return await LockFile.TryTake(folder.LockPath(run));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -104,14 +105,33 @@ internal sealed class SqliteDatabase : IDatabase
         }
     }
 
-    private async Task Migrate(IReadOnlyList<string> steps)
+    private async Task<T> WithReserve<T>(Func<Task<T>> attempt)
     {
-        // Closing a writable connection would fold a leftover log into a database that may not be ours to touch. Without such a log,
-        // it is a read-only connection that would leave files behind.
-        using (SqliteConnection look = Connect(folder.HasWriteAheadLog ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWriteCreate))
+        try
         {
+            return await attempt();
+        }
+        catch (StoreException error)
+            when (error.InnerException is SqliteException { SqliteErrorCode: raw.SQLITE_FULL or raw.SQLITE_IOERR } && folder.SpendReserve())
+        {
+            return await attempt();
+        }
+    }
+
+    /// <summary>Returns whether there was anything to do.</summary>
+    private async Task<bool> Migrate(IReadOnlyList<string> steps)
+    {
+        try
+        {
+            // Closing a writable connection would fold a leftover log into a database that may not be ours to touch. Without such a
+            // log, it is a read-only connection that would leave files behind.
+            using SqliteConnection look = Connect(folder.HasWriteAheadLog ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWriteCreate);
             if (await ReadFormat(new SqlSession(look, null), steps.Count) == steps.Count)
-                return;
+                return false;
+        }
+        catch (SqliteException error)
+        {
+            throw Describe(error);
         }
 
         await Read(sql => sql.Execute("PRAGMA page_size = 8192; PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL"));
@@ -122,6 +142,7 @@ internal sealed class SqliteDatabase : IDatabase
                 await sql.Execute(step);
             return await sql.Execute($"PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {steps.Count}");
         });
+        return true;
     }
 
     private async Task<int> ReadFormat(SqlSession sql, int newest)

@@ -5,6 +5,8 @@ namespace Catena.Storage.Sqlite;
 /// <summary>A store on this machine: a folder with a SQLite database, a lock file for each run, and a log.</summary>
 internal sealed class StoreFolder(string path)
 {
+    private const int ReserveBytes = 512 << 10;
+
     private readonly string fullPath = Path.GetFullPath(path);
 
     /// <summary>The folder as the user wrote it.</summary>
@@ -18,6 +20,8 @@ internal sealed class StoreFolder(string path)
     public bool HasWriteAheadLog => File.Exists(DatabasePath + "-wal");
 
     private string LocksPath => Path.Combine(fullPath, "locks");
+
+    private string ReservePath => Path.Combine(fullPath, "reserve");
 
     public string LockPath(Guid run) => Path.Combine(LocksPath, run.ToString("N"));
 
@@ -51,11 +55,35 @@ internal sealed class StoreFolder(string path)
 
         File.Delete(DatabasePath);
         File.Delete(LogPath);
+        File.Delete(ReservePath);
         foreach (string folder in (string[])[LocksPath, fullPath])
         {
             if (Directory.Exists(folder) && !Directory.EnumerateFileSystemEntries(folder).Any())
                 Directory.Delete(folder);
         }
+    }
+
+    /// <summary>Sets a little room aside, if there is any, so that a store on a full disk can still be opened and told of the failure.</summary>
+    public void FillReserve()
+    {
+        try
+        {
+            if (new FileInfo(ReservePath) is not { Exists: true, Length: ReserveBytes })
+                File.WriteAllBytes(ReservePath, new byte[ReserveBytes]);
+        }
+        catch (IOException)
+        {
+            // The disk is full already, or another process is doing the same.
+        }
+    }
+
+    /// <summary>Whether there was any room to give back.</summary>
+    public bool SpendReserve()
+    {
+        if (!File.Exists(ReservePath))
+            return false;
+        File.Delete(ReservePath);
+        return true;
     }
 
     private void RefuseFile()
