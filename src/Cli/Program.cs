@@ -29,7 +29,8 @@ internal static class Program
         using PosixSignalRegistration ctrlC = Trap(PosixSignal.SIGINT, interrupt), terminate = Trap(PosixSignal.SIGTERM, interrupt);
 
         // A run's name may begin with @, so there are no response files.
-        ParseResult parsed = CommandTree.Build().Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        ParseResult parsed = CommandTree.Build().Parse(
+            args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         try
         {
             if (UsageErrors.Find(parsed, args) is { } usage)
@@ -43,36 +44,38 @@ internal static class Program
         }
     }
 
-    /// <summary>The first signal stops the work in good order. A second one ends the process at once, which loses no stored draw either.</summary>
-    private static PosixSignalRegistration Trap(PosixSignal signal, CancellationTokenSource interrupt) => PosixSignalRegistration.Create(signal, context =>
-    {
-        context.Cancel = true;
-        if (interrupt.IsCancellationRequested)
-            Environment.Exit(ExitCode.Interrupted);
-        _ = interrupt.CancelAsync();
-    });
+    /// <summary>
+    /// The first signal stops the work in good order. A second one ends the process at once, which loses no stored draw either.
+    /// </summary>
+    private static PosixSignalRegistration Trap(PosixSignal signal, CancellationTokenSource interrupt) => PosixSignalRegistration.Create(
+        signal,
+        context =>
+        {
+            context.Cancel = true;
+            if (interrupt.IsCancellationRequested)
+                Environment.Exit(ExitCode.Interrupted);
+            _ = interrupt.CancelAsync();
+        });
 
     private static int Explain(Exception error, ParseResult parsed)
     {
-        (int code, string message, string? run, RunStatus? status) = error switch
+        (int code, string message) = error switch
         {
-            InvalidInputException => (ExitCode.BadInput, $"error: {error.Message}", null, null),
-            RunFailedException failed => (
-                ExitCode.Failed,
-                $"error: {error.Message}\nIts stored draws are intact. To try again from there: {SharedOptions.ResumeCommand(parsed, failed.Run)}",
-                failed.Run,
-                RunStatus.Failed),
-            RunStoppedException stopped => (
-                ExitCode.Interrupted, $"{error.Message}. To continue it: {SharedOptions.ResumeCommand(parsed, stopped.Run)}", stopped.Run, stopped.Status),
-            OperationCanceledException => (ExitCode.Interrupted, "interrupted", null, null),
-            CatenaException or IOException => (ExitCode.Failed, $"error: {error.Message}", null, null),
-            _ => (ExitCode.Failed, $"error: {Failure.Describe(error)}", (string?)null, (RunStatus?)null),
+            InvalidInputException => (ExitCode.BadInput, $"error: {error.Message}"),
+            RunFailedException failed =>
+                (ExitCode.Failed, $"error: {error.Message}\nIts stored draws are intact. To try again from there: {Resume(failed.Run)}"),
+            RunStoppedException stopped => (ExitCode.Interrupted, $"{error.Message}. To continue it: {Resume(stopped.Run)}"),
+            OperationCanceledException => (ExitCode.Interrupted, "interrupted"),
+            CatenaException or IOException => (ExitCode.Failed, $"error: {error.Message}"),
+            _ => (ExitCode.Failed, $"error: {Failure.Describe(error)}"),
         };
         Terminal.Say(message);
         try
         {
-            if (run is not null && status is { } ending && parsed.GetValue(SharedOptions.Json))
-                JsonReports.Ending(run, ending, error.Message);
+            if (error is RunFailedException failed && parsed.GetValue(SharedOptions.Json))
+                JsonReports.Ending(failed.Run, RunStatus.Failed, error.Message);
+            if (error is RunStoppedException stopped && parsed.GetValue(SharedOptions.Json))
+                JsonReports.Ending(stopped.Run, stopped.Status, error.Message);
         }
         catch (IOException)
         {
@@ -80,5 +83,7 @@ internal static class Program
         }
 
         return code;
+
+        string Resume(string run) => SharedOptions.ResumeCommand(parsed, run);
     }
 }

@@ -31,7 +31,8 @@ public sealed class CatenaClient : IAsyncDisposable
     public static Task<Summary> DiagnoseAsync(IReadOnlyList<string> files, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(files);
-        return CatenaException.Guard(() => ComputePool.RunAlone(() => Summaries.OfFiles(files, cancellation)).WaitAsync(cancellation), cancellation);
+        return CatenaException.Guard(
+            () => ComputePool.RunAlone(() => Summaries.OfFiles(files, cancellation)).WaitAsync(cancellation), cancellation);
     }
 
     /// <summary>Compiles the model, samples it to the end, and summarises the draws, which stay in the store.</summary>
@@ -43,7 +44,8 @@ public sealed class CatenaClient : IAsyncDisposable
     /// <exception cref="RunFailedException">The model or the store gave an error during the run.</exception>
     /// <exception cref="RunStoppedException">The run was interrupted or cancelled.</exception>
     public Task<Summary> FitAsync(
-        Model model, ModelData? data = null, FitOptions? options = null, RunObserver? observer = null, CancellationToken cancellation = default)
+        Model model, ModelData? data = null, FitOptions? options = null, RunObserver? observer = null,
+        CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
         return Drive(driver => driver.Fit(Submission.Of(model, data, options ?? new FitOptions())), observer, cancellation);
@@ -94,7 +96,9 @@ public sealed class CatenaClient : IAsyncDisposable
         string run, string folder, ExportFormat format = ExportFormat.Csv, CancellationToken cancellation = default) =>
         Call(async token => await Exporter.Export(await View(run), new OutputFolder(folder), format, token), cancellation);
 
-    /// <summary>Stops a run, whichever process drives it, and waits a few seconds for it to stop. A run that has ended stays as it is.</summary>
+    /// <summary>
+    /// Stops a run, whichever process drives it, and waits a few seconds for it to stop. A run that has ended stays as it is.
+    /// </summary>
     public Task<RunInfo> CancelAsync(string run, CancellationToken cancellation = default) => Call(
         async token =>
         {

@@ -35,7 +35,9 @@ public sealed record FitOptions
     /// <summary>Go on until every variable has this bulk and tail effective sample size, and an R-hat of at most 1.01.</summary>
     public int? UntilEss { get; init; }
 
-    /// <summary>The most draws a chain. With <see cref="UntilEss"/> the default is twenty times <see cref="Draws"/>, and at least 20,000.</summary>
+    /// <summary>
+    /// The most draws a chain. With <see cref="UntilEss"/> the default is twenty times <see cref="Draws"/>, and at least 20,000.
+    /// </summary>
     public int? MaxDraws { get; init; }
 
     /// <summary>The acceptance rate that the step size is tuned to. Nearer to 1 means smaller steps and fewer divergences.</summary>
@@ -54,7 +56,9 @@ public sealed class RunObserver
     /// <summary>Called with the first few hundred lines from the model's <c>print</c> statements.</summary>
     public Action<string>? Print { get; init; }
 
-    /// <summary>Called with what is worth knowing before the result, such as outdated syntax. Warnings about draws are in the summary.</summary>
+    /// <summary>
+    /// Called with what is worth knowing before the result, such as outdated syntax. Warnings about draws are in the summary.
+    /// </summary>
     public Action<string>? Warning { get; init; }
 }
 

@@ -69,12 +69,13 @@ public sealed class ModelData
                 break;
             default:
                 throw new InvalidInputException(
-                    $"{Printable.Quote(name)} holds {value?.GetType().Name ?? "null"}, but data are numbers, or arrays and sequences of them");
+                    $"{Printable.Quote(name)} holds {value?.GetType().Name ?? "null"}, but data are numbers or arrays of them");
         }
     }
 
     /// <summary>A rectangular array as nested sequences, below the given leading indices.</summary>
     private static object? Rows(Array array, int[] indices) => indices.Length == array.Rank
         ? array.GetValue(indices)
-        : Enumerable.Range(array.GetLowerBound(indices.Length), array.GetLength(indices.Length)).Select(index => Rows(array, [.. indices, index]));
+        : Enumerable.Range(array.GetLowerBound(indices.Length), array.GetLength(indices.Length))
+            .Select(index => Rows(array, [.. indices, index]));
 }

@@ -56,7 +56,9 @@ public sealed class RunInfo
     /// <summary>The draws that each chain is to reach. It grows while a run seeks an effective sample size.</summary>
     public int TargetDraws { get; internal init; }
 
-    /// <summary>The greatest classic R-hat among the first 128 variables so far, or NaN. It is for watching; the summary has the verdict.</summary>
+    /// <summary>
+    /// The greatest classic R-hat among the first 128 variables so far, or NaN. It is for watching; the summary has the verdict.
+    /// </summary>
     public double LiveRhat { get; internal init; }
 
     /// <summary>In order.</summary>

@@ -13,7 +13,9 @@ using Serilog.Extensions.Logging;
 
 namespace Catena.Silo;
 
-/// <summary>A cluster of one silo inside this process, with no socket. It starts in the background, while the caller compiles its model.</summary>
+/// <summary>
+/// A cluster of one silo inside this process, with no socket. It starts in the background, while the caller compiles its model.
+/// </summary>
 internal sealed class EmbeddedSilo : IDisposable
 {
     private readonly StoreLog log = new();
@@ -34,7 +36,8 @@ internal sealed class EmbeddedSilo : IDisposable
     }
 
     /// <summary>
-    /// Call it once no run is being driven. The silo then holds nothing of value and has no peer to tell, so it winds down in the background
+    /// Call it once no run is being driven. The silo then holds nothing of value and has no peer to tell, so it winds down in the
+    /// background
     /// a moment later, and a process that is about to exit spends no time on it.
     /// </summary>
     public void Dispose()
@@ -50,7 +53,9 @@ internal sealed class EmbeddedSilo : IDisposable
         });
     }
 
-    /// <summary>There is no generic host, which would take over the console's signals and read configuration from the working folder.</summary>
+    /// <summary>
+    /// There is no generic host, which would take over the console's signals and read configuration from the working folder.
+    /// </summary>
     private async Task<ServiceProvider> Start(WorkCatalog catalog, TimeSpan segmentDuration)
     {
         ServiceCollection services = [];

@@ -5,7 +5,9 @@ using Serilog.Events;
 
 namespace Catena.Silo;
 
-/// <summary>The log file in a store. A silo starts before its run is known to be valid, and so before the store exists; events wait here.</summary>
+/// <summary>
+/// The log file in a store. A silo starts before its run is known to be valid, and so before the store exists; events wait here.
+/// </summary>
 internal sealed class StoreLog : ILogEventSink, IDisposable
 {
     private const int MaxWaiting = 1000;

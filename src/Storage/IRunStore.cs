@@ -42,7 +42,9 @@ internal interface IRunStore : IDisposable
     /// <summary>Null when there is no such chain.</summary>
     Task<Checkpoint?> LatestCheckpoint(Guid run, int chain);
 
-    /// <summary>Stores a segment's draws and state. False, and nothing changes, when <paramref name="from"/> is no longer the latest.</summary>
+    /// <summary>
+    /// Stores a segment's draws and state. False, and nothing changes, when <paramref name="from"/> is no longer the latest.
+    /// </summary>
     Task<bool> CommitIfLatest(Checkpoint from, Segment segment);
 
     /// <summary>Passes on each block of one column group that holds any of the draws asked for, by chain and then by draw.</summary>

@@ -9,7 +9,8 @@ public sealed class ScriptTests : IDisposable
 
     public void Dispose() => shell.Dispose();
 
-    private static void AssertHas(JsonElement json, params string[] fields) => Assert.Empty(fields.Except(json.EnumerateObject().Select(field => field.Name)));
+    private static void AssertHas(JsonElement json, params string[] fields) =>
+        Assert.Empty(fields.Except(json.EnumerateObject().Select(field => field.Name)));
 
     [Fact]
     public async Task FitSummaryAndDiagnoseOfTheOutputGiveTheSameFigures()
@@ -19,14 +20,16 @@ public sealed class ScriptTests : IDisposable
         AssertHas(fit.GetProperty("timing"), "compile_seconds", "chain_seconds", "wall_seconds");
         AssertHas(fit.GetProperty("sampler")[3], "divergences", "max_depth_hits", "ebfmi");
         JsonElement variables = fit.GetProperty("variables");
-        AssertHas(variables[0], "name", "mean", "sd", "mcse_mean", "q2.5", "q50", "q97.5", "hpd_low", "hpd_high", "ess_bulk", "ess_tail", "rhat");
+        AssertHas(
+            variables[0], "name", "mean", "sd", "mcse_mean", "q2.5", "q50", "q97.5", "hpd_low", "hpd_high", "ess_bulk", "ess_tail", "rhat");
         Assert.Equal(("schools", "completed"), (fit.GetProperty("run").GetString(), fit.GetProperty("status").GetString()));
         Assert.Equal("theta[8]", variables[17].GetProperty("name").GetString());
 
         JsonElement diagnosed = await shell.Json("diagnose out/chain-*.csv");
         Assert.Equal(variables.GetRawText(), (await shell.Json("summary schools")).GetProperty("variables").GetRawText());
         Assert.Equal(variables.GetRawText(), diagnosed.GetProperty("variables").GetRawText());
-        foreach ((JsonElement tallied, JsonElement read) in fit.GetProperty("sampler").EnumerateArray().Zip(diagnosed.GetProperty("sampler").EnumerateArray()))
+        foreach ((JsonElement tallied, JsonElement read) in fit.GetProperty("sampler").EnumerateArray().Zip(
+            diagnosed.GetProperty("sampler").EnumerateArray()))
         {
             Assert.Equal(read.GetProperty("ebfmi").GetDouble(), tallied.GetProperty("ebfmi").GetDouble(), 1e-9);
             Assert.Equal(read.GetProperty("divergences").GetInt32(), tallied.GetProperty("divergences").GetInt32());

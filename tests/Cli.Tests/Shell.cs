@@ -42,9 +42,11 @@ internal sealed class Shell : IDisposable
     public Command Start(string arguments, string before = ":")
     {
         // A test runner started in the background ignores Ctrl-C, and its children would inherit that.
-        ProcessStartInfo start = new("/bin/sh", ["-c", $"{before}; exec env --default-signal=INT \"$0\" {arguments}", Path.Combine(AppContext.BaseDirectory, "catena")])
+        ProcessStartInfo start = new("/bin/sh",
+            ["-c", $"{before}; exec env --default-signal=INT \"$0\" {arguments}", Path.Combine(AppContext.BaseDirectory, "catena")])
         {
             WorkingDirectory = folder.Root,
+            RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };

@@ -57,15 +57,18 @@ public sealed class StoppingTests : IDisposable
         Assert.Equal((await shell.Ask(client => client.ReadDrawsAsync("twin", "mu")))[0][..kept.Length], kept);
     }
 
-    /// <summary>A limit on file size stands in for the disk, and needs no privilege. The runtime's own code file must not count against it.</summary>
+    /// <summary>
+    /// A limit on file size stands in for the disk, and needs no privilege. The runtime's own code file must not count against it.
+    /// </summary>
     [Fact]
     public async Task AFullDiskFailsTheRunWhichResumesOnceThereIsRoom()
     {
         shell.Write("m.stan", Programs.Wide);
         const string Fit = "fit m.stan --seed 1 --chains 2 --warmup 10 --draws 300";
-        Command full = await shell.Run($"{Fit} --name full", 1, $"{Shell.Slowly} DOTNET_EnableWriteXorExecute=0; trap '' XFSZ; ulimit -f 6000");
+        Command full = await shell.Run(
+            $"{Fit} --name full", 1, $"{Shell.Slowly} DOTNET_EnableWriteXorExecute=0; trap '' XFSZ; ulimit -f 6000");
 
-        Assert.Contains("full", full.Error.Split("failed:")[1].Split('\n')[0]);
+        Assert.Matches("failed: .*disk.*full", full.Error);
         Assert.InRange((await shell.Status("full")).Chains.Sum(chain => chain.Draws), 1, 599);
         string[] kept = await shell.Draws("full");
         await Task.WhenAll(shell.Run("resume full"), shell.Run($"{Fit} --name plain"));
@@ -80,12 +83,14 @@ public sealed class StoppingTests : IDisposable
         Command fit = shell.Start("fit schools.stan --data schools.json --warmup 20 --draws 1000000 --thin 5 --name going", Shell.Slowly);
         await shell.Until("going", run => run.Chains.All(chain => chain.Draws >= 10), fit);
 
-        string[] sockets = [.. Directory.GetFiles($"/proc/{fit.Id}/fd").Select(Target).Where(target => target.StartsWith("socket:", StringComparison.Ordinal))];
-        Assert.Empty(sockets);
+        string[] open = [.. Directory.GetFiles($"/proc/{fit.Id}/fd").Select(Target)];
+        Assert.Contains(open, target => target.EndsWith("catena.db", StringComparison.Ordinal));
+        Assert.DoesNotContain(open, target => target.StartsWith("socket:", StringComparison.Ordinal));
 
         JsonElement status = await shell.Json("status going");
         Assert.Equal("running", status.GetProperty("status").GetString());
-        Assert.All(status.GetProperty("chains").EnumerateArray(), chain => Assert.Matches(@"^.+:\d+$", chain.GetProperty("silo").GetString()));
+        Assert.All(status.GetProperty("chains").EnumerateArray(), chain =>
+            Assert.Matches(@"^.+:\d+$", chain.GetProperty("silo").GetString()));
         JsonElement summary = await shell.Json("summary going");
         Assert.Equal(18, summary.GetProperty("variables").GetArrayLength());
         Assert.Contains("still going", summary.GetProperty("warnings")[0].GetString());

@@ -12,7 +12,8 @@ public abstract class RunStoreContract
     /// <summary>Opens another handle on this test's store, as a second process would.</summary>
     private protected abstract Task<IRunStore> Open();
 
-    private protected static NewRun Run(string name, params RunInput[] inputs) => new(Guid.NewGuid(), name, "{}", 2, new DrawTarget(10, true), inputs);
+    private protected static NewRun Run(string name, params RunInput[] inputs) =>
+        new(Guid.NewGuid(), name, "{}", 2, new DrawTarget(10, true), inputs);
 
     private static double Value(int chain, int draw, int column) => chain * 1e6 + draw * 1e3 + column + 0.1;
 
@@ -156,7 +157,8 @@ public abstract class RunStoreContract
         for (int column = 0; column < 70; column++)
         {
             Assert.Equal(
-                lengths.SelectMany((length, chain) => Enumerable.Range(0, length).Select(draw => Value(chain, draw, 60 + column))), columns[column]);
+                lengths.SelectMany((length, chain) => Enumerable.Range(0, length).Select(draw => Value(chain, draw, 60 + column))),
+                columns[column]);
         }
 
         Assert.Equal(Enumerable.Range(0, 4 * Columns).Select(i => Value(0, 2 + i / Columns, i % Columns)), await draws.ReadRows(0, 2, 4));

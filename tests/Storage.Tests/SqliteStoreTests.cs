@@ -32,7 +32,8 @@ public sealed class SqliteStoreTests : RunStoreContract, IDisposable
             await old.CreateRun(Run("kept"));
 
         using SqliteDatabase newer = await SqliteDatabase.Open(Store, NextFormat);
-        Assert.Equal(["kept migrated"], await newer.Read(sql => sql.Query("SELECT name || ' ' || note FROM runs", row => row.GetString(0))));
+        Assert.Equal(
+            ["kept migrated"], await newer.Read(sql => sql.Query("SELECT name || ' ' || note FROM runs", row => row.GetString(0))));
     }
 
     [Fact]

@@ -11,23 +11,26 @@ internal static class FileCommands
 {
     public static Command Diagnose()
     {
-        Argument<string[]> files = new("FILE") { Description = "Stan CSV or a plain table, one file a chain", Arity = ArgumentArity.OneOrMore };
+        Argument<string[]> files =
+            new("FILE") { Description = "Stan CSV or a plain table, one file a chain", Arity = ArgumentArity.OneOrMore };
         return new Command("diagnose", "Summarise and judge draws made by any sampler") { files, Strict, All }.Does(
             async (parsed, cancellation) => parsed.Present(await CatenaClient.DiagnoseAsync(parsed.GetRequiredValue(files), cancellation)));
     }
 
-    public static Command Compile() => new Command("compile", "Check a model without data") { ModelFile }.Does(async (parsed, cancellation) =>
-    {
-        string file = parsed.GetRequiredValue(ModelFile);
-        IReadOnlyList<string> warnings = await Model.FromFile(file).CheckAsync(cancellation);
-        foreach (string warning in warnings)
-            Terminal.Say($"warning: {warning}");
-        return parsed.Present(warnings, found => JsonReports.Checked(file, found), _ => [$"{file} has no errors."]);
-    });
+    public static Command Compile() => new Command("compile", "Check a model without data") { ModelFile }.Does(
+        async (parsed, cancellation) =>
+        {
+            string file = parsed.GetRequiredValue(ModelFile);
+            IReadOnlyList<string> warnings = await Model.FromFile(file).CheckAsync(cancellation);
+            foreach (string warning in warnings)
+                Terminal.Say($"warning: {warning}");
+            return parsed.Present(warnings, found => JsonReports.Checked(file, found), _ => [$"{file} has no errors."]);
+        });
 
     public static Command Density()
     {
-        Option<string> at = new("--at") { Description = "Every parameter's value, on its declared scale", HelpName = "FILE", Required = true };
+        Option<string> at =
+            new("--at") { Description = "Every parameter's value, on its declared scale", HelpName = "FILE", Required = true };
         Option<bool> time = new("--time") { Description = "Measure the time of one gradient" };
         return new Command("density", "Evaluate the log density and its gradient at a point") { ModelFile, Data, at, time }.Does(
             async (parsed, cancellation) =>

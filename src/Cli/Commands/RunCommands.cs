@@ -13,7 +13,9 @@ internal static class RunCommands
         (_, client, cancellation) => client.ListRunsAsync(cancellation), JsonReports.Runs, RunReports.Runs);
 
     public static Command Status() => new Command("status", "Show a run's state and the progress of its chains") { Run }.Reports(
-        (parsed, client, cancellation) => client.GetStatusAsync(parsed.GetRequiredValue(Run), cancellation), JsonReports.Status, RunReports.Status);
+        (parsed, client, cancellation) => client.GetStatusAsync(parsed.GetRequiredValue(Run), cancellation),
+        JsonReports.Status,
+        RunReports.Status);
 
     public static Command Summary() => new Command("summary", "Summarise the draws that a run has stored so far") { Run, Strict, All }.Does(
         async (parsed, cancellation) =>
@@ -25,7 +27,9 @@ internal static class RunCommands
     public static Command Cancel() => new Command("cancel", "Stop a run and keep its draws") { Run }.Reports(
         (parsed, client, cancellation) => client.CancelAsync(parsed.GetRequiredValue(Run), cancellation),
         JsonReports.Status,
-        run => [run.Status == RunStatus.Cancelled ? $"Run '{run.Name}' is cancelled." : $"Run '{run.Name}' had already {run.Status.Word()}."]);
+        run => [run.Status == RunStatus.Cancelled
+            ? $"Run '{run.Name}' is cancelled."
+            : $"Run '{run.Name}' had already {run.Status.Word()}."]);
 
     public static Command Delete() => new Command("delete", "Remove a run and its draws") { Run }.Reports(
         async (parsed, client, cancellation) =>
@@ -39,7 +43,8 @@ internal static class RunCommands
     public static Command Export()
     {
         Option<string> output = new("--output") { Description = "Where the files go", HelpName = "FOLDER", Required = true };
-        Option<string> format = new("--format") { Description = "csv (Stan CSV, one file a chain) or parquet [default: csv]", HelpName = "NAME" };
+        Option<string> format =
+            new("--format") { Description = "csv (Stan CSV, one file a chain) or parquet [default: csv]", HelpName = "NAME" };
         return new Command("export", "Write the draws that a run has stored so far to files") { Run, output, format }.Reports(
             async (parsed, client, cancellation) =>
             {
@@ -47,7 +52,8 @@ internal static class RunCommands
                 {
                     null or "csv" => ExportFormat.Csv,
                     "parquet" => ExportFormat.Parquet,
-                    var other => throw new InvalidInputException($"the format {Printable.Quote(other)} is not available; choose csv or parquet"),
+                    var other =>
+                        throw new InvalidInputException($"the format {Printable.Quote(other)} is not available; choose csv or parquet"),
                 };
                 string folder = parsed.GetRequiredValue(output);
                 IReadOnlyList<string> files = await client.ExportAsync(parsed.GetRequiredValue(Run), folder, kind, cancellation);
@@ -67,7 +73,8 @@ internal static class RunCommands
     }
 
     private static Command Reports<T>(
-        this Command command, Func<ParseResult, CatenaClient, CancellationToken, Task<T>> ask, Action<T> asJson, Func<T, IEnumerable<string>> asText) =>
+        this Command command, Func<ParseResult, CatenaClient, CancellationToken, Task<T>> ask, Action<T> asJson,
+        Func<T, IEnumerable<string>> asText) =>
         command.Does(async (parsed, cancellation) =>
         {
             await using CatenaClient client = parsed.OpenClient();

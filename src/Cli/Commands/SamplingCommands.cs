@@ -9,7 +9,8 @@ namespace Catena.Cli.Commands;
 /// <summary>The commands that drive a run.</summary>
 internal static class SamplingCommands
 {
-    private static readonly Option<string> OutputTo = new("--output") { Description = "Also write the draws there, as Stan CSV", HelpName = "FOLDER" };
+    private static readonly Option<string> OutputTo =
+        new("--output") { Description = "Also write the draws there, as Stan CSV", HelpName = "FOLDER" };
 
     public static Command Fit()
     {
@@ -24,17 +25,20 @@ internal static class SamplingCommands
         Option<string[]> keep = new("--keep") { Description = "Store only these variables, separated by commas", HelpName = "VARS" };
         Option<int?> untilEss = Number<int>("--until-ess", "Sample until every variable has this bulk and tail ESS");
         Option<int?> maxDraws = Number<int>("--max-draws", "The most draws a chain [default: 20000 with --until-ess]");
-        Option<double?> targetAccept = Number<double>("--target-accept", "Acceptance rate to tune for; higher means smaller steps", usual.TargetAccept);
+        Option<double?> targetAccept = Number<double>(
+            "--target-accept", "Acceptance rate to tune for; higher means smaller steps", usual.TargetAccept);
         Option<int?> maxDepth = Number<int>("--max-depth", "The most doublings of a trajectory", usual.MaxDepth);
         Option<string> name = new("--name") { Description = "The run's name [default: the model's]", HelpName = "RUN" };
         Option<bool> detach = new("--detach") { Hidden = true };
         return new Command("fit", "Fit a model to data")
         {
-            ModelFile, Data, algorithm, chains, warmup, draws, thin, seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth, name, detach,
+            ModelFile, Data, algorithm, chains, warmup, draws, thin, seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth, name,
+            detach,
         }.Samples((parsed, client, observer, cancellation) =>
         {
             if (parsed.GetValue(detach))
-                throw new InvalidInputException("--detach needs a cluster, which is not available in this version; run the command in the background");
+                throw new InvalidInputException(
+                    "--detach needs a cluster, which is not available in this version; run the command in the background");
             FitOptions options = new()
             {
                 Name = parsed.GetValue(name),
@@ -51,7 +55,8 @@ internal static class SamplingCommands
                 TargetAccept = parsed.GetValue(targetAccept) ?? usual.TargetAccept,
                 MaxDepth = parsed.GetValue(maxDepth) ?? usual.MaxDepth,
             };
-            return client.FitAsync(Model.FromFile(parsed.GetRequiredValue(ModelFile)), parsed.ReadData(Data), options, observer, cancellation);
+            return client.FitAsync(
+                Model.FromFile(parsed.GetRequiredValue(ModelFile)), parsed.ReadData(Data), options, observer, cancellation);
         });
     }
 
@@ -66,7 +71,8 @@ internal static class SamplingCommands
             client.ExtendAsync(parsed.GetRequiredValue(Run), parsed.GetValue(draws).GetValueOrDefault(), observer, cancellation));
     }
 
-    private static Command Samples(this Command command, Func<ParseResult, CatenaClient, RunObserver, CancellationToken, Task<Summary>> drive)
+    private static Command Samples(
+        this Command command, Func<ParseResult, CatenaClient, RunObserver, CancellationToken, Task<Summary>> drive)
     {
         command.Add(OutputTo);
         command.Add(Strict);

@@ -37,10 +37,12 @@ internal static class SharedOptions
             null or "" => new Timings(),
             var text when int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int milliseconds) =>
                 new Timings { Segment = TimeSpan.FromMilliseconds(milliseconds) },
-            var text => throw new InvalidInputException($"CATENA_SEGMENT_MS must be a whole number of milliseconds, not {Printable.Quote(text)}"),
+            var text =>
+                throw new InvalidInputException($"CATENA_SEGMENT_MS must be a whole number of milliseconds, not {Printable.Quote(text)}"),
         });
 
-    public static ModelData? ReadData(this ParseResult parsed, Option<string> option) => parsed.GetValue(option) is { } file ? ModelData.FromFile(file) : null;
+    public static ModelData? ReadData(this ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is { } file ? ModelData.FromFile(file) : null;
 
     /// <summary>A number with a decimal point, whatever the locale. The client checks its range.</summary>
     public static Option<T?> Number<T>(string name, string description, T? usual = null)
@@ -54,8 +56,8 @@ internal static class SharedOptions
                 if (T.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out T value))
                     return value;
                 bool isWhole = BigInteger.TryParse(text, NumberStyles.Integer, CultureInfo.InvariantCulture, out _);
-                result.AddError(isWhole ? $"{Printable.Quote(text)} is out of range for {name}"
-                    : $"{name} takes a {(typeof(T) == typeof(double) ? "number such as 0.9" : "whole number")}, not {Printable.Quote(text)}");
+                string kind = typeof(T) == typeof(double) ? "a number such as 0.9" : "a whole number", given = Printable.Quote(text);
+                result.AddError(isWhole ? $"{given} is out of range for {name}" : $"{name} takes {kind}, not {given}");
                 return null;
             },
         };
@@ -83,8 +85,9 @@ internal static class SharedOptions
         string store = parsed.GetValue(Store) is { } folder ? $" --store {Quote(folder)}" : "";
         return run.StartsWith('-') ? $"catena resume{store} -- {Quote(run)}" : $"catena resume {Quote(run)}{store}";
 
-        static string Quote(string word) => word.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or '/')
-            ? word
-            : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        static string Quote(string word) =>
+            word.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or '/')
+                ? word
+                : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
     }
 }

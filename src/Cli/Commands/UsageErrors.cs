@@ -29,7 +29,8 @@ internal static class UsageErrors
         {
             if (loose.Contains(word))
                 return Unknown("option", word.Split('=')[0], options.Select(option => option.Name), help);
-            if (options.Any(option => option.Name == word && option.ValueType != typeof(bool)) && next.StartsWith("--", StringComparison.Ordinal))
+            if (options.Any(option => option.Name == word && option.ValueType != typeof(bool))
+                && next.StartsWith("--", StringComparison.Ordinal))
                 return $"{word} needs a value";
         }
 
@@ -38,7 +39,8 @@ internal static class UsageErrors
 
         return parsed.Errors[0] switch
         {
-            { SymbolResult: ArgumentResult { Tokens: [], Parent: CommandResult } missing } => $"{missing.Argument.Name} is missing; see '{help}'",
+            { SymbolResult: ArgumentResult { Tokens: [], Parent: CommandResult } missing } =>
+                $"{missing.Argument.Name} is missing; see '{help}'",
             { SymbolResult: OptionResult { Implicit: true } missing } => $"{missing.Option.Name} is required; see '{help}'",
             { SymbolResult: OptionResult { Tokens: [] } bare } => $"{bare.Option.Name} needs a value",
             { SymbolResult: OptionResult { Tokens.Count: > 1 } repeated } => $"{repeated.Option.Name} is given more than once",

@@ -35,7 +35,11 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
     private void Show(RunInfo run)
     {
         if (first is null)
-            Say(Invariant($"Run '{run.Name}': {Count(run.Chains.Count, "chain")}, {run.Warmup} warm-up and {Count(run.TargetDraws, "draw")} each, seed {run.Seed}"));
+        {
+            string plan = Invariant($"{Count(run.Chains.Count, "chain")}, {run.Warmup} warm-up and {Count(run.TargetDraws, "draw")} each");
+            Say(Invariant($"Run '{run.Name}': {plan}, seed {run.Seed}"));
+        }
+
         if (first is null || run.Status == RunStatus.Queued)
             (first, began) = (run, clock.GetTimestamp());
         if (run.Status != RunStatus.Running)
@@ -45,7 +49,8 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
         }
 
         double seconds = clock.GetElapsedTime(began).TotalSeconds;
-        double[] left = [.. run.Chains.Select((chain, index) => SecondsLeft(index, Iterations(run, first.Chains[index]), Iterations(run, chain), Needed(run), seconds))];
+        double[] left = [.. run.Chains.Select((chain, index) =>
+            SecondsLeft(index, Iterations(run, first.Chains[index]), Iterations(run, chain), Needed(run), seconds))];
         double share = run.Chains.Average(chain => Iterations(run, chain)) / Needed(run);
 
         // A chain that is still waiting for a core has no pace of its own.
@@ -55,7 +60,8 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
         if (terminalSize() is { } size)
         {
             int bars = Math.Clamp(size.Height - 3, 0, MostBars);
-            Draw([.. run.Chains.Take(bars).Select((_, index) => Bar(run, index, left[index])), overall + Hidden(run.Chains.Count - bars)], size.Width);
+            string last = overall + Hidden(run.Chains.Count - bars);
+            Draw([.. run.Chains.Take(bars).Select((_, index) => Bar(run, index, left[index])), last], size.Width);
         }
         else if (seconds - lastLineSeconds >= Math.Max(LeastSecondsBetweenLines, seconds / 10))
         {
@@ -80,7 +86,9 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
     {
         ChainInfo chain = run.Chains[index];
         int filled = (int)Math.Min(BarWidth, BarWidth * Iterations(run, chain) / Needed(run));
-        string phase = chain.Warmup < run.Warmup ? Invariant($"warm-up {chain.Warmup}/{run.Warmup}") : Invariant($"draws {chain.Draws}/{run.TargetDraws}");
+        string phase = chain.Warmup < run.Warmup
+            ? Invariant($"warm-up {chain.Warmup}/{run.Warmup}")
+            : Invariant($"draws {chain.Draws}/{run.TargetDraws}");
         string number = Invariant($"{index + 1}").PadLeft(run.Chains.Count < 10 ? 1 : 2);
         return $"chain {number} [{new string('#', filled).PadRight(BarWidth, '.')}] {phase}{Left(secondsLeft)}";
     }

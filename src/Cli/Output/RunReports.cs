@@ -28,7 +28,8 @@ internal static class RunReports
                 ["chain", "warm-up", "draws", "silo"],
                 .. run.Chains.Select((chain, index) => new[]
                 {
-                    Invariant($"{index + 1}"), Invariant($"{chain.Warmup}/{run.Warmup}"), Invariant($"{chain.Draws}/{run.TargetDraws}"), chain.Silo ?? "-",
+                    Invariant($"{index + 1}"), Invariant($"{chain.Warmup}/{run.Warmup}"), Invariant($"{chain.Draws}/{run.TargetDraws}"),
+                    chain.Silo ?? "-",
                 }),
             ],
             textColumns: 1),

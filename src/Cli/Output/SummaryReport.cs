@@ -13,17 +13,17 @@ internal static class SummaryReport
     public static IEnumerable<string> Lines(Summary summary, bool all, int width)
     {
         string size = $"{Count(summary.Chains, "chain")} of {Count(summary.DrawsPerChain, "draw")}";
-        List<string> lines = [summary.Run is { } run ? Invariant($"Run '{run.Name}', {run.Status.Word()}: {size}, seed {run.Seed}") : size, ""];
+        List<string> lines =
+            [summary.Run is { } run ? Invariant($"Run '{run.Name}', {run.Status.Word()}: {size}, seed {run.Seed}") : size, ""];
         if (summary.DrawsPerChain > 0)
         {
             Estimate[] shown = all || summary.Variables.Count <= MostRows ? [.. summary.Variables] : Choose(summary.Variables);
-            lines.AddRange(Table([["variable", "mean", "sd", "mcse", "2.5%", "50%", "97.5%", "ess_bulk", "ess_tail", "rhat"], .. shown.Select(Row)], 1));
+            lines.AddRange(Table(
+                [["variable", "mean", "sd", "mcse", "2.5%", "50%", "97.5%", "ess_bulk", "ess_tail", "rhat"], .. shown.Select(Row)], 1));
             if (shown.Length < summary.Variables.Count)
             {
-                lines.AddRange(Wrap(
-                    Invariant($"{shown.Length} of {summary.Variables.Count} rows are shown, the worst R-hat and ESS among them; --all or --json gives the rest."),
-                    "",
-                    width));
+                string share = Invariant($"{shown.Length} of {summary.Variables.Count} rows");
+                lines.AddRange(Wrap($"{share} are shown, the worst R-hat and ESS among them; --all or --json gives the rest.", "", width));
             }
 
             lines.Add("");
@@ -33,7 +33,8 @@ internal static class SummaryReport
         {
             string divergences = Count(summary.Sampler.Sum(chain => chain.Divergences), "divergence");
             string ebfmi = Fixed(summary.Sampler.Select(chain => chain.Ebfmi).Aggregate(double.MinNumber), 2);
-            lines.Add(Invariant($"Sampler: {divergences}, {summary.Sampler.Sum(chain => chain.MaxDepthHits)} at maximum tree depth, least E-BFMI {ebfmi}."));
+            long depthHits = summary.Sampler.Sum(chain => chain.MaxDepthHits);
+            lines.Add(Invariant($"Sampler: {divergences}, {depthHits} at maximum tree depth, least E-BFMI {ebfmi}."));
         }
 
         lines.AddRange(summary.Warnings.SelectMany(warning => Wrap(warning, "Warning: ", width)));
@@ -43,7 +44,9 @@ internal static class SummaryReport
         return lines;
     }
 
-    /// <summary>Short variables first, since they are usually the ones of interest; then the start of each long one; and always the worst.</summary>
+    /// <summary>
+    /// Short variables first, since they are usually the ones of interest; then the start of each long one; and always the worst.
+    /// </summary>
     private static Estimate[] Choose(IReadOnlyList<Estimate> variables)
     {
         HashSet<Estimate?> chosen =
@@ -52,7 +55,8 @@ internal static class SummaryReport
             variables.Where(variable => variable.EssBulk > 0).MinBy(variable => variable.EssBulk),
             variables.Where(variable => variable.EssTail > 0).MinBy(variable => variable.EssTail),
         ];
-        Estimate[][] groups = [.. variables.GroupBy(variable => variable.Name.Split('[')[0]).Select(group => group.ToArray()).OrderBy(group => group.Length)];
+        Estimate[][] groups =
+            [.. variables.GroupBy(variable => variable.Name.Split('[')[0]).Select(group => group.ToArray()).OrderBy(group => group.Length)];
         foreach (Estimate variable in groups.SelectMany(group => group.Take(RowsOfLongVariable)).TakeWhile(_ => chosen.Count < MostRows))
             chosen.Add(variable);
         foreach (Estimate[] group in groups.Where(group => chosen.Count + group.Length - RowsOfLongVariable <= MostRows))

@@ -2,7 +2,9 @@ using Catena.Modeling.Text;
 
 namespace Catena.Cli.Output;
 
-/// <summary>Results go to standard output and all else to standard error. Text from users reaches neither with control characters in it.</summary>
+/// <summary>
+/// Results go to standard output and all else to standard error. Text from users reaches neither with control characters in it.
+/// </summary>
 internal static class Terminal
 {
     /// <summary>The width to wrap sentences at; unlimited in a pipe.</summary>

@@ -26,7 +26,9 @@ internal static class Words
         : double.IsNaN(value) ? "-"
         : value > 0 ? "Inf" : "-Inf";
 
-    /// <summary>A value to the precision that shows three digits of <paramref name="scale"/>, so that 1000.02 ± 0.01 does not print as 1000.</summary>
+    /// <summary>
+    /// A value to the precision that shows three digits of <paramref name="scale"/>, so that 1000.02 ± 0.01 does not print as 1000.
+    /// </summary>
     public static string ToScale(double value, double scale)
     {
         if (!double.IsFinite(value) || value == 0)
@@ -51,7 +53,8 @@ internal static class Words
     {
         int[] widths = [.. rows[0].Select((_, column) => rows.Max(row => row[column].Length))];
         return [.. rows.Select(row =>
-            string.Join("  ", row.Select((cell, column) => column < textColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]))).TrimEnd())];
+            string.Join("  ", row.Select((cell, column) =>
+                column < textColumns ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]))).TrimEnd())];
     }
 
     /// <summary>Breaks the first line of a text between words. Its further lines quote a program, and stay as they are.</summary>

@@ -12,7 +12,8 @@ internal static class Exporter
     private const int ValuesInHand = 8 << 20;
 
     /// <summary>Chains that have no draws yet get no file.</summary>
-    public static async Task<IReadOnlyList<string>> Export(RunView run, OutputFolder folder, ExportFormat format, CancellationToken cancellation)
+    public static async Task<IReadOnlyList<string>> Export(
+        RunView run, OutputFolder folder, ExportFormat format, CancellationToken cancellation)
     {
         int[] chains = [.. Enumerable.Range(0, run.Chains.Count).Where(chain => run.Chains[chain].Draws > 0)];
         if (chains.Length == 0)
@@ -25,9 +26,11 @@ internal static class Exporter
             throw new ArgumentOutOfRangeException(nameof(format));
 
         string[] files = new string[chains.Length];
-        ParallelOptions threads = new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount) };
+        ParallelOptions threads =
+            new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount) };
         await Parallel.ForAsync(0, chains.Length, threads, async (i, token) =>
-            files[i] = await folder.Write(Invariant($"chain-{chains[i] + 1}.csv"), stream => WriteCsv(run, chains[i], columns, stream, token)));
+            files[i] = await folder.Write(
+                Invariant($"chain-{chains[i] + 1}.csv"), stream => WriteCsv(run, chains[i], columns, stream, token)));
         return files;
     }
 

@@ -28,7 +28,8 @@ internal sealed class RunView
             Warmup = Job.Sampler.Warmup,
             Thin = Job.Thin,
             TargetDraws = record.Target.Draws,
-            LiveRhat = RunningMoments.MaxRhat([.. chains.Where(chain => chain.Live.Length > 0).Select(chain => RunningMoments.Restore(chain.Live))]),
+            LiveRhat = RunningMoments.MaxRhat(
+                [.. chains.Where(chain => chain.Live.Length > 0).Select(chain => RunningMoments.Restore(chain.Live))]),
             Chains = [.. chains.Select(chain => new ChainInfo(chain.Warmup, chain.Draws, status == RunStatus.Running ? chain.Silo : null))],
         };
     }

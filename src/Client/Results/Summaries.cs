@@ -17,7 +17,9 @@ internal static class Summaries
         "This run was started by another build of Catena, or on a machine whose arithmetic differs. Its draws stay valid, but differ from "
         + "those of an undisturbed run with the same seed.";
 
-    /// <summary>Chains are cut to one length. One with less than this share of the longest is left out, or a late start would cost all the rest.</summary>
+    /// <summary>
+    /// Chains are cut to one length. One with less than this share of the longest is left out, or a late start would cost all the rest.
+    /// </summary>
     private const double LeastShare = 0.25;
 
     public static async Task<Summary> OfRun(RunView run, ComputePool pool, CancellationToken cancellation)
@@ -74,7 +76,8 @@ internal static class Summaries
             (index, _, scratch) =>
             {
                 draws.CopyVariable(index, scratch.Values);
-                variables[index] = new JudgedVariable(draws.Names[index], VariableRole.Unknown, scratch.Summariser.Summarise(scratch.Values));
+                variables[index] = new JudgedVariable(
+                    draws.Names[index], VariableRole.Unknown, scratch.Summariser.Summarise(scratch.Values));
                 return scratch;
             },
             _ => { });
@@ -87,7 +90,9 @@ internal static class Summaries
             Variables = [.. variables.Select(variable => new Estimate(variable))],
             Chains = draws.Chains,
             DrawsPerChain = draws.DrawsPerChain,
-            Sampler = draws.Health.All(health => health.Transitions == 0) ? [] : [.. draws.Health.Select(health => new SamplerDiagnostics(health))],
+            Sampler = draws.Health.All(health => health.Transitions == 0)
+                ? []
+                : [.. draws.Health.Select(health => new SamplerDiagnostics(health))],
         };
     }
 
@@ -111,8 +116,11 @@ internal static class Summaries
         if (run is not { Info.Status: RunStatus.Completed, Record.Target.MayGrow: true, Job.Goal: EssGoal goal } || figures.All(goal.IsMet))
             return null;
         double ess = figures.Where(summary => !summary.IsConstant).Select(summary => summary.LeastEss).Aggregate(double.MinNumber);
-        string missed = ess < goal.Ess ? Invariant($"an ESS of {goal.Ess} (the least is {Math.Floor(ess)})") : Invariant($"an R-hat of {Verdict.RhatLimit}");
-        return Invariant($"Sampling stopped at the limit of {goal.MaxDraws} draws a chain (`--max-draws`) before every variable had {missed}.");
+        string missed = ess < goal.Ess
+            ? Invariant($"an ESS of {goal.Ess} (the least is {Math.Floor(ess)})")
+            : Invariant($"an R-hat of {Verdict.RhatLimit}");
+        return Invariant(
+            $"Sampling stopped at the limit of {goal.MaxDraws} draws a chain (`--max-draws`) before every variable had {missed}.");
     }
 
     /// <summary>What the chains' checkpoints have counted. They are read one at a time, since each holds a whole sampler.</summary>
@@ -142,7 +150,11 @@ internal static class Summaries
         public IEnumerable<string> Warnings()
         {
             if (rejections > 0)
-                yield return Invariant($"The generated quantities were rejected, and are NaN, in {rejections} of the draws. The first time:\n{firstRejection}");
+            {
+                yield return Invariant($"The generated quantities were rejected, and are NaN, in {rejections} of the draws. ")
+                    + $"The first time:\n{firstRejection}";
+            }
+
             if (hasMixedBuilds)
                 yield return MixedBuilds;
         }

@@ -15,7 +15,8 @@ internal static class DensityProbe
     private const double RoundSeconds = 0.1;
 
     /// <summary>Runs on a compute thread.</summary>
-    public static Density Evaluate(Model source, ModelData? data, ModelData at, bool time, RunObserver? observer, CancellationToken cancellation)
+    public static Density Evaluate(
+        Model source, ModelData? data, ModelData at, bool time, RunObserver? observer, CancellationToken cancellation)
     {
         PrintBuffer output = new("");
         try
@@ -24,7 +25,8 @@ internal static class DensityProbe
             foreach (string warning in program.Warnings)
                 observer?.Warning?.Invoke(warning);
             IModel model = program.Bind(data is null ? DataSet.Empty : DataFile.Parse(data.Source), seed: 0, output.Sink, cancellation);
-            using IModelEvaluator printing = model.CreateEvaluator(output.Sink, cancellation), silent = model.CreateEvaluator(null, cancellation);
+            using IModelEvaluator printing = model.CreateEvaluator(output.Sink, cancellation);
+            using IModelEvaluator silent = model.CreateEvaluator(null, cancellation);
             double[] position = Position(model, silent, DataFile.Parse(at.Source)), gradient = new double[model.Dimension];
             if (!(printing.Evaluate(position, gradient) > double.NegativeInfinity))
                 Array.Fill(gradient, double.NaN);
@@ -42,7 +44,8 @@ internal static class DensityProbe
 
     private static double[] Position(IModel model, IModelEvaluator evaluator, DataSet point)
     {
-        if (model.Variables.FirstOrDefault(v => v is { Kind: VariableKind.Parameter, Length: > 0 } && !point.Contains(v.Name)) is { } missing)
+        IEnumerable<ModelVariable> needed = model.Variables.Where(variable => variable is { Kind: VariableKind.Parameter, Length: > 0 });
+        if (needed.FirstOrDefault(parameter => !point.Contains(parameter.Name)) is { } missing)
         {
             string near = Spelling.Nearest(missing.Name, point.Variables) is { } name ? $", though it has {Printable.Quote(name)}" : "";
             throw new InputException($"{Printable.Of(point.Name)} gives no value for the parameter '{missing.Name}'{near}");

@@ -50,7 +50,8 @@ internal sealed class EmbeddedBackend : IDisposable
     {
         ArgumentNullException.ThrowIfNull(name);
         IRunStore runs = await OpenExisting()
-            ?? throw new InputException($"there is no run {Printable.Quote(name)}, because there is no store at {Printable.Of(folder.Name)}");
+            ?? throw new InputException(
+                $"there is no run {Printable.Quote(name)}, because there is no store at {Printable.Of(folder.Name)}");
         return (runs, await runs.FindRun(name) ?? throw new InputException(
             $"there is no run {Printable.Quote(name)} in {Printable.Of(folder.Name)}"
             + Spelling.Suggestion(name, (await runs.ListRuns()).Select(run => run.Name))));
@@ -72,7 +73,8 @@ internal sealed class EmbeddedBackend : IDisposable
                 if (submission.IsNamed)
                     throw Submission.NameTaken(run.Name);
                 HashSet<string> taken = [.. (await store.ListRuns()).Select(other => other.Name)];
-                run = run with { Name = Enumerable.Range(2, taken.Count + 1).Select(n => $"{submission.Run.Name}-{n}").First(name => !taken.Contains(name)) };
+                IEnumerable<string> numbered = Enumerable.Range(2, taken.Count + 1).Select(number => $"{submission.Run.Name}-{number}");
+                run = run with { Name = numbered.First(name => !taken.Contains(name)) };
             }
 
             return new HeldRun(store, run.Id, run.Name, held);

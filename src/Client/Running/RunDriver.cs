@@ -24,7 +24,8 @@ internal sealed class RunDriver(EmbeddedBackend backend, RunObserver observer, C
         Task<Prepared> preparation = Prepare(submission.Run.Id, submission.Job, submission.Run.Inputs, check: true, preparing.Token);
         try
         {
-            if (await backend.OpenExisting() is { } existing && submission.IsNamed && await existing.FindRun(submission.Run.Name) is not null)
+            if (await backend.OpenExisting() is { } existing && submission.IsNamed
+                && await existing.FindRun(submission.Run.Name) is not null)
                 throw Submission.NameTaken(submission.Run.Name);
 
             await preparation.EndsWithin(backend.Timings.Patience);

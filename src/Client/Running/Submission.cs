@@ -41,7 +41,8 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
             Goal = options.UntilEss is { } ess ? new EssGoal(ess, most) : null,
             Fingerprint = Fingerprint.Current,
         };
-        RunInput?[] inputs = [Input(Job.ModelRole, model.Source), Input(Job.DataRole, data?.Source), Input(Job.InitRole, options.Init?.Source)];
+        RunInput?[] inputs =
+            [Input(Job.ModelRole, model.Source), Input(Job.DataRole, data?.Source), Input(Job.InitRole, options.Init?.Source)];
         NewRun run = new(
             Guid.NewGuid(), options.Name ?? NameAfter(model), job.ToJson(), job.Chains, new DrawTarget(draws, job.Goal is not null),
             [.. inputs.OfType<RunInput>()]);
@@ -69,7 +70,8 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
         if (options.TargetAccept is not (> 0 and < 1))
             throw new InputException(Invariant($"the target acceptance rate must lie between 0 and 1, not {options.TargetAccept}"));
         if (options.Name is { } name && (string.IsNullOrWhiteSpace(name) || name.Length > MaxNameLength || Printable.Of(name) != name))
-            throw new InputException(Invariant($"a run's name must be 1 to {MaxNameLength} visible characters, not {Printable.Quote(name)}"));
+            throw new InputException(
+                Invariant($"a run's name must be 1 to {MaxNameLength} visible characters, not {Printable.Quote(name)}"));
     }
 
     private static void RequireRange(string what, long value, int least, int most)
@@ -85,5 +87,6 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
         return stem.Length > 0 ? stem : "run";
     }
 
-    private static RunInput? Input(string role, SourceText? source) => source is null ? null : new(role, source.Name, Encoding.UTF8.GetBytes(source.Text));
+    private static RunInput? Input(string role, SourceText? source) =>
+        source is null ? null : new(role, source.Name, Encoding.UTF8.GetBytes(source.Text));
 }

@@ -57,7 +57,8 @@ internal sealed class ChainGrain(IRunStore store, WorkCatalog catalog, ComputePo
                 return new ChainReport(from.Progress.Draws, null, []);
 
             IChainWork algorithm = work ??= await catalog.Get(run, store, cancellation);
-            Segment next = await pool.Run(() => algorithm.Advance(from, draws, settings.SegmentDuration, printed, cancellation), cancellation);
+            Segment next = await pool.Run(
+                () => algorithm.Advance(from, draws, settings.SegmentDuration, printed, cancellation), cancellation);
             if (await store.CommitIfLatest(from, next with { Progress = next.Progress with { Silo = settings.Address } }))
                 return new ChainReport(next.Progress.Draws, null, []);
             logger.SegmentDropped(run, chain + 1);

@@ -8,7 +8,9 @@ internal interface ICoordinatorGrain : IGrainWithGuidKey
     [Alias("start")]
     Task Start();
 
-    /// <summary>Returns when the drive ends, or after a moment. <paramref name="printedSoFar"/> counts the lines that the caller has had.</summary>
+    /// <summary>
+    /// Returns when the drive ends, or after a moment. <paramref name="printedSoFar"/> counts the lines that the caller has had.
+    /// </summary>
     [Alias("watch")]
     Task<DriveReport> Watch(int printedSoFar);
 

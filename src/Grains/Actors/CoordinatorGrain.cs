@@ -16,7 +16,9 @@ internal sealed class CoordinatorGrain(IRunStore store, WorkCatalog catalog, Com
 {
     private const int MaxPrintedLines = 5 * PrintBuffer.MaxLines;
 
-    /// <summary>How soon a watcher hears of progress, and how soon a cancel through the store is noticed. An ending waits for neither.</summary>
+    /// <summary>
+    /// How soon a watcher hears of progress, and how soon a cancel through the store is noticed. An ending waits for neither.
+    /// </summary>
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
 
     private readonly List<string> printed = [];
@@ -64,7 +66,8 @@ internal sealed class CoordinatorGrain(IRunStore store, WorkCatalog catalog, Com
 
             RunRecord run = await store.Require(Run);
             logger.RunStarted(Run, run.Name, run.Job);
-            IChainGrain[] chains = [.. Enumerable.Range(0, Job.FromJson(run.Job).Chains).Select(chain => ChainGrain.Of(GrainFactory, Run, chain))];
+            IChainGrain[] chains =
+                [.. Enumerable.Range(0, Job.FromJson(run.Job).Chains).Select(chain => ChainGrain.Of(GrainFactory, Run, chain))];
             if (await Supervise(Sample(run.Target, chains, stopping.Token), chains))
                 await store.ChangeState(Run, RunState.Completed);
             else if (failure is not null)

@@ -15,7 +15,8 @@ internal static class GrainCalls
             {
                 return await call();
             }
-            catch (Exception error) when (attempt < Attempts && error is SiloUnavailableException or OrleansMessageRejectionException or TimeoutException)
+            catch (Exception error)
+                when (attempt < Attempts && error is SiloUnavailableException or OrleansMessageRejectionException or TimeoutException)
             {
                 await Task.Delay(pause, cancellation);
                 pause = pause * 2 < LongestPause ? pause * 2 : LongestPause;
@@ -31,10 +32,13 @@ internal static class GrainCalls
         },
         cancellation);
 
-    /// <summary>Waits for a task, but no longer than <paramref name="limit"/>, and says whether it has ended. It does not throw the task's error.</summary>
+    /// <summary>
+    /// Waits for a task, but no longer than <paramref name="limit"/>, and says whether it has ended. It does not throw the task's error.
+    /// </summary>
     public static async Task<bool> EndsWithin(this Task task, TimeSpan limit)
     {
-        await task.WaitAsync(limit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await task.WaitAsync(limit).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         return task.IsCompleted;
     }
 }

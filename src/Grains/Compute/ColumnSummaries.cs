@@ -12,7 +12,9 @@ internal static class ColumnSummaries
     /// <summary>A summariser's workspace is about ten times its column, so with longer columns than this the threads are fewer.</summary>
     private const int DrawsInWorkspaces = 16 << 20;
 
-    /// <summary>Calls <paramref name="receive"/>, from several threads, with each column from <paramref name="first"/> on, until it returns false.</summary>
+    /// <summary>
+    /// Calls <paramref name="receive"/>, from several threads, with each column from <paramref name="first"/> on, until it returns false.
+    /// </summary>
     /// <param name="draws">Each chain in view has the same length, or none.</param>
     /// <param name="first">The first column wanted.</param>
     /// <param name="pool">Does the arithmetic.</param>

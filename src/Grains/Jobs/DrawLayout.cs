@@ -3,7 +3,9 @@ using Catena.Modeling.Models;
 
 namespace Catena.Grains.Jobs;
 
-/// <summary>The columns of a stored draw: the sampler's figures, then the variables kept. The JSON form is part of the store format.</summary>
+/// <summary>
+/// The columns of a stored draw: the sampler's figures, then the variables kept. The JSON form is part of the store format.
+/// </summary>
 internal sealed class DrawLayout(IReadOnlyList<string> statistics, IReadOnlyList<ModelVariable> variables)
 {
     private const string Parameter = "parameter";

@@ -18,7 +18,8 @@ internal static class Fingerprint
 
     private static string Build()
     {
-        ReadOnlySpan<Guid> modules = [typeof(Rng).Module.ModuleVersionId, typeof(IModel).Module.ModuleVersionId, typeof(Job).Module.ModuleVersionId];
+        ReadOnlySpan<Guid> modules =
+            [typeof(Rng).Module.ModuleVersionId, typeof(IModel).Module.ModuleVersionId, typeof(Job).Module.ModuleVersionId];
         return $"net{Environment.Version.Major}-{Digest(MemoryMarshal.AsBytes(modules))}";
     }
 

@@ -10,7 +10,9 @@ internal sealed class ChainStart(IModel model, DataSet? initial, ulong seed)
 {
     private readonly string[] parameters = [.. model.Variables.Where(v => v.Kind == VariableKind.Parameter).Select(v => v.Name)];
 
-    /// <summary>Names among the initial values that the model does not know. A whole earlier draw is fine, and a slip is not silent.</summary>
+    /// <summary>
+    /// Names among the initial values that the model does not know. A whole earlier draw is fine, and a slip is not silent.
+    /// </summary>
     public IEnumerable<string> Warnings() => initial is null ? [] : initial.Variables
         .Except(model.Variables.Select(variable => variable.Name))
         .Where(name => !name.EndsWith("__", StringComparison.Ordinal))
@@ -21,7 +23,8 @@ internal sealed class ChainStart(IModel model, DataSet? initial, ulong seed)
     /// <exception cref="InputException">No point with a finite density and gradient was found.</exception>
     public double[] Find(IModelEvaluator evaluator, int chain)
     {
-        StartingPoint start = StartingPoint.Find(evaluator, seed, chain, initial is null ? null : point => evaluator.Unconstrain(initial, point));
+        StartingPoint start = StartingPoint.Find(
+            evaluator, seed, chain, initial is null ? null : point => evaluator.Unconstrain(initial, point));
         if (start.Found)
             return start.Position;
 

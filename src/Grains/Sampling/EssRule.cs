@@ -17,14 +17,16 @@ internal static class EssRule
     public static bool IsMet(this EssGoal goal, VariableSummary summary) =>
         summary.IsConstant || !(summary.LeastEss < goal.Ess || summary.Rhat > Verdict.RhatLimit);
 
-    public static async Task<int?> NextTarget(this EssGoal goal, StoredDraws draws, int firstVariable, ComputePool pool, CancellationToken cancellation)
+    public static async Task<int?> NextTarget(
+        this EssGoal goal, StoredDraws draws, int firstVariable, ComputePool pool, CancellationToken cancellation)
     {
         int count = draws.Lengths[0];
         if (count >= goal.MaxDraws)
             return null;
 
         // With very few draws every figure is undefined, which is not the same as met.
-        bool met = count >= Rounding && await ColumnSummaries.Visit(draws, firstVariable, pool, (_, summary) => goal.IsMet(summary), cancellation);
+        bool met = count >= Rounding
+            && await ColumnSummaries.Visit(draws, firstVariable, pool, (_, summary) => goal.IsMet(summary), cancellation);
         return met ? null : Math.Min(goal.MaxDraws, (count + count / 2 + Rounding - 1) / Rounding * Rounding);
     }
 }

@@ -113,7 +113,8 @@ internal sealed class NutsWork : IChainWork
 
     /// <summary>Fills rows until they are full or time runs out, and returns how many it filled.</summary>
     private int Sample(
-        ChainState state, int chain, IModelEvaluator evaluator, Span<double> rows, RunningMoments live, long deadline, CancellationToken cancellation)
+        ChainState state, int chain, IModelEvaluator evaluator, Span<double> rows, RunningMoments live, long deadline,
+        CancellationToken cancellation)
     {
         Nuts kernel = state.Kernel;
         double[] draw = new double[kept.ModelColumns];

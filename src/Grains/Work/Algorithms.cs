@@ -29,13 +29,16 @@ internal static class Algorithms
     /// <exception cref="InputException">The inputs cannot be used.</exception>
     public static IChainWork Create(Job job, IReadOnlyList<RunInput> inputs, Action<string>? print, CancellationToken cancellation)
     {
-        StanProgram program = StanProgram.Parse(Text(Job.ModelRole) ?? throw new StoreException("the run's model is missing from the store"));
+        StanProgram program = StanProgram.Parse(
+            Text(Job.ModelRole) ?? throw new StoreException("the run's model is missing from the store"));
         DataSet? data = Values(Job.DataRole), initial = Values(Job.InitRole);
         IModel model = program.Bind(data ?? DataSet.Empty, job.Seed, print, cancellation);
         return Find(job.Algorithm)(job, new BoundModel(model, initial, program.Warnings));
 
         SourceText? Text(string role) =>
-            inputs.FirstOrDefault(input => input.Role == role) is { } input ? new(input.Name, Encoding.UTF8.GetString(input.Content)) : null;
+            inputs.FirstOrDefault(input => input.Role == role) is { } input
+                ? new(input.Name, Encoding.UTF8.GetString(input.Content))
+                : null;
 
         DataSet? Values(string role) => Text(role) is { } text ? DataFile.Parse(text) : null;
     }

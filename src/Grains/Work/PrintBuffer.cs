@@ -1,6 +1,8 @@
 namespace Catena.Grains.Work;
 
-/// <summary>Carries a model's printed lines off its thread. A print in the model block runs at every gradient, so only the first are kept.</summary>
+/// <summary>
+/// Carries a model's printed lines off its thread. A print in the model block runs at every gradient, so only the first are kept.
+/// </summary>
 internal sealed class PrintBuffer(string prefix)
 {
     public const int MaxLines = 200;

@@ -6,7 +6,9 @@ using System.Runtime.InteropServices;
 
 namespace Catena.Storage.Draws;
 
-/// <summary>The draws from <paramref name="FirstDraw"/> up to <paramref name="EndDraw"/> of one column group, for one chain or all.</summary>
+/// <summary>
+/// The draws from <paramref name="FirstDraw"/> up to <paramref name="EndDraw"/> of one column group, for one chain or all.
+/// </summary>
 internal readonly record struct BlockQuery(int Group, int? Chain, int FirstDraw, int EndDraw);
 
 /// <summary>
@@ -50,7 +52,8 @@ internal sealed record DrawBlock(int Group, int FirstDraw, int Draws, int Column
     public void Decode(Span<double> values)
     {
         ReadOnlySpan<byte> bytes = Bytes;
-        if (bytes is not [PlanesCodec, _, _, _, _, .. var unread] || BinaryPrimitives.ReadUInt32LittleEndian(bytes[1..]) != Checksum(unread))
+        if (bytes is not [PlanesCodec, _, _, _, _, .. var unread]
+            || BinaryPrimitives.ReadUInt32LittleEndian(bytes[1..]) != Checksum(unread))
             throw Damaged();
 
         int count = Draws * Columns;

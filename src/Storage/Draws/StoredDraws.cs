@@ -37,7 +37,8 @@ internal sealed class StoredDraws(IRunStore store, Guid run, int columns, IReadO
         return rows;
     }
 
-    private async Task Read(int first, int count, int? onlyChain, int firstDraw, int endDraw, Action<int, int, int, ReadOnlySpan<double>> receive)
+    private async Task Read(
+        int first, int count, int? onlyChain, int firstDraw, int endDraw, Action<int, int, int, ReadOnlySpan<double>> receive)
     {
         long expected = count * (onlyChain is null ? lengths.Sum(length => (long)length) : endDraw - firstDraw);
         if (expected == 0)
@@ -67,6 +68,7 @@ internal sealed class StoredDraws(IRunStore store, Guid run, int columns, IReadO
         }
 
         if (received != expected)
-            throw new StoreException("some of the run's draws are missing from the store; it was deleted meanwhile, or the store is damaged");
+            throw new StoreException(
+                "some of the run's draws are missing from the store; it was deleted meanwhile, or the store is damaged");
     }
 }

@@ -5,7 +5,9 @@ namespace Catena.Storage.Sql;
 /// <summary>What differs between database engines. The statements of <see cref="SqlRunStore"/> are common to them.</summary>
 internal interface IDatabase : IDisposable
 {
-    /// <summary>Runs reading statements on a connection of their own, and turns the engine's errors into <see cref="StoreException"/>.</summary>
+    /// <summary>
+    /// Runs reading statements on a connection of their own, and turns the engine's errors into <see cref="StoreException"/>.
+    /// </summary>
     Task<T> Read<T>(Func<SqlSession, Task<T>> statements);
 
     /// <summary>The same in a transaction, which is committed unless they throw.</summary>

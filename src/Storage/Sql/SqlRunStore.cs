@@ -30,7 +30,8 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
 
         foreach (RunInput input in run.Inputs)
         {
-            await sql.Execute("INSERT INTO inputs (run, role, name, hash) VALUES (@p0, @p1, @p2, @p3)", run.Id, input.Role, input.Name, input.Hash);
+            await sql.Execute(
+                "INSERT INTO inputs (run, role, name, hash) VALUES (@p0, @p1, @p2, @p3)", run.Id, input.Role, input.Name, input.Hash);
             await sql.ExecuteEach(
                 "INSERT INTO contents (hash, part, bytes) VALUES (@p0, @p1, @p2) ON CONFLICT (hash, part) DO NOTHING", Parts(input));
         }
@@ -87,7 +88,8 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         "UPDATE runs SET state = @p1, failure = NULL, target_draws = @p2, target_may_grow = @p3 WHERE id = @p0",
         run, (int)RunState.Queued, target.Draws, target.MayGrow ? 1 : 0);
 
-    public Task RaiseTarget(Guid run, int draws) => Execute("UPDATE runs SET target_draws = @p1 WHERE id = @p0 AND target_draws < @p1", run, draws);
+    public Task RaiseTarget(Guid run, int draws) =>
+        Execute("UPDATE runs SET target_draws = @p1 WHERE id = @p0 AND target_draws < @p1", run, draws);
 
     public async Task<IReadOnlyList<ChainProgress>> ReadProgress(Guid run) =>
         await Query($"SELECT {ProgressColumns} FROM chains WHERE run = @p0 ORDER BY chain", ToProgress, run);
@@ -107,11 +109,13 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
 
         await sql.ExecuteEach(
             "INSERT INTO blocks (run, column_group, chain, first_draw, draws, width, bytes) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6)",
-            segment.Blocks.Select(block => new object?[] { from.Run, block.Group, from.Chain, block.FirstDraw, block.Draws, block.Columns, block.Bytes }));
+            segment.Blocks.Select(block =>
+                new object?[] { from.Run, block.Group, from.Chain, block.FirstDraw, block.Draws, block.Columns, block.Bytes }));
         ChainProgress to = segment.Progress;
         await sql.Execute(
             $"UPDATE chains SET ({ProgressColumns}) = (@p2, @p3, @p4, @p5, @p6, @p7) WHERE run = @p0 AND chain = @p1",
-            from.Run, from.Chain, to.Warmup, to.Draws, to.WarmupSeconds, to.SamplingSeconds + Stopwatch.GetElapsedTime(started).TotalSeconds,
+            from.Run, from.Chain, to.Warmup, to.Draws, to.WarmupSeconds,
+            to.SamplingSeconds + Stopwatch.GetElapsedTime(started).TotalSeconds,
             to.Silo, to.Live);
         return true;
     });

@@ -194,7 +194,8 @@ internal sealed class SqliteDatabase : IDatabase
 
     private SqliteConnection Connect(SqliteOpenMode mode)
     {
-        SqliteConnectionStringBuilder settings = new() { DataSource = folder.DatabasePath, Mode = mode, Pooling = false, DefaultTimeout = BusySeconds };
+        SqliteConnectionStringBuilder settings =
+            new() { DataSource = folder.DatabasePath, Mode = mode, Pooling = false, DefaultTimeout = BusySeconds };
         SqliteConnection connection = new(settings.ConnectionString);
         try
         {

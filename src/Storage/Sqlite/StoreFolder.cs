@@ -63,7 +63,9 @@ internal sealed class StoreFolder(string path)
         }
     }
 
-    /// <summary>Sets a little room aside, if there is any, so that a store on a full disk can still be opened and told of the failure.</summary>
+    /// <summary>
+    /// Sets a little room aside, if there is any, so that a store on a full disk can still be opened and told of the failure.
+    /// </summary>
     public void FillReserve()
     {
         try

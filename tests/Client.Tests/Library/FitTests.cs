@@ -16,7 +16,8 @@ public sealed class FitTests : ClientTest
             parameters { vector[2] beta; }
             model { y ~ normal(X * beta, sigma); }
             """);
-        ModelData data = ModelData.FromValues(("X", new double[,] { { 1, -1 }, { 1, 0 }, { 1, 1 } }), ("y", new List<int> { 1, 2, 6 }), ("sigma", 0.5));
+        ModelData data = ModelData.FromValues(
+            ("X", new double[,] { { 1, -1 }, { 1, 0 }, { 1, 1 } }), ("y", new List<int> { 1, 2, 6 }), ("sigma", 0.5));
 
         Summary fit = await Client.FitAsync(model, data, new FitOptions { Seed = 1 });
 

@@ -21,7 +21,8 @@ public sealed class InterruptionTests : ClientTest
         using CancellationTokenSource interrupt = new();
         RunObserver observer = new() { Progress = run => interrupt.CancelAfter(run.TargetDraws > options.Draws ? 0 : Timeout.Infinite) };
 
-        RunStoppedException stopped = await Assert.ThrowsAsync<RunStoppedException>(() => slow.FitAsync(Normal, null, options, observer, interrupt.Token));
+        RunStoppedException stopped = await Assert.ThrowsAsync<RunStoppedException>(() =>
+            slow.FitAsync(Normal, null, options, observer, interrupt.Token));
 
         Assert.Equal(RunStatus.Interrupted, (await Client.GetStatusAsync(stopped.Run)).Status);
         Summary resumed = await Client.ResumeAsync(stopped.Run);
@@ -65,7 +66,8 @@ public sealed class InterruptionTests : ClientTest
         }));
 
         Assert.Contains("a segment was dropped", File.ReadAllText(folder.LogPath));
-        Assert.Equal(await Draws(await Fit(Programs.Normal, Short with { UntilEss = 300 }), "mu"), await Client.ReadDrawsAsync("contested", "mu"));
+        Assert.Equal(
+            await Draws(await Fit(Programs.Normal, Short with { UntilEss = 300 }), "mu"), await Client.ReadDrawsAsync("contested", "mu"));
     }
 
     [Fact]
@@ -90,7 +92,8 @@ public sealed class InterruptionTests : ClientTest
         Assert.Equal(mu[0][..3000].Concat(mu[3]).Average(), summary["mu"].Mean, 1e-10);
         Assert.False(summary.Converged);
         Assert.Contains("first 3000 draws of 2 of its 4 chains", summary.Warnings[0]);
-        Assert.Equal(["chain-1.csv", "chain-2.csv", "chain-4.csv"], (await Client.ExportAsync("model", Folder["out"])).Select(Path.GetFileName));
+        Assert.Equal(
+            ["chain-1.csv", "chain-2.csv", "chain-4.csv"], (await Client.ExportAsync("model", Folder["out"])).Select(Path.GetFileName));
     }
 
     [Fact]
@@ -108,7 +111,8 @@ public sealed class InterruptionTests : ClientTest
     [Fact]
     public async Task OnlyCallsThatWereLostAreRepeated()
     {
-        Queue<Exception> errors = new([new SiloUnavailableException(), new TimeoutException(), new InvalidOperationException(), new TimeoutException()]);
+        Queue<Exception> errors = new(
+            [new SiloUnavailableException(), new TimeoutException(), new InvalidOperationException(), new TimeoutException()]);
         await Assert.ThrowsAsync<InvalidOperationException>(() => GrainCalls.Retry(() => Task.FromException(errors.Dequeue()), default));
         Assert.Single(errors);
     }

@@ -13,7 +13,8 @@ public sealed class OldStoreTests : ClientTest
         using (SqliteConnection connection = new($"Data Source={Path.Combine(StorePath, "catena.db")};Pooling=false"))
         {
             connection.Open();
-            await new SqlSession(connection, null).Execute(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Library", "format-1.sql")));
+            await new SqlSession(connection, null).Execute(
+                File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Library", "format-1.sql")));
         }
 
         Summary stored = await Client.SummarizeAsync("old");

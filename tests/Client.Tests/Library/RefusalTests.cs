@@ -9,7 +9,8 @@ public sealed class RefusalTests : ClientTest
     {
         FitOptions[] bad =
         [
-            new() { Chains = 0 }, new() { Warmup = -1 }, new() { Draws = 0 }, new() { Draws = int.MaxValue }, new() { Chains = 1000, Draws = 1_000_000 },
+            new() { Chains = 0 }, new() { Warmup = -1 }, new() { Draws = 0 }, new() { Draws = int.MaxValue },
+            new() { Chains = 1000, Draws = 1_000_000 },
             new() { Thin = 0 }, new() { UntilEss = 0 }, new() { MaxDraws = -5 }, new() { MaxDepth = 31 }, new() { TargetAccept = 1 },
             new() { TargetAccept = double.NaN }, new() { Name = " " }, new() { Name = "a\e[2J" }, new() { Name = new string('a', 201) },
             new() { Keep = [""] },
@@ -27,7 +28,8 @@ public sealed class RefusalTests : ClientTest
 
         List<string> warnings = [];
         Summary fit = await Fit(
-            Programs.HardToStart, Short with { Init = ModelData.FromValues(("mu", 99), ("Mu", 1)) }, new RunObserver { Warning = warnings.Add });
+            Programs.HardToStart, Short with { Init = ModelData.FromValues(("mu", 99), ("Mu", 1)) },
+            new RunObserver { Warning = warnings.Add });
         Assert.InRange(fit["mu"].Mean, 99, 101);
         Assert.Contains("did you mean 'mu'?", Assert.Single(warnings));
     }
