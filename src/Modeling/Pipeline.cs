@@ -39,19 +39,21 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
         return Finish(procedure, null, fusesProducts: false);
     }
 
-    /// <summary>Compiles and runs code that has neither input nor output, and returns the sum of its terms.</summary>
+    /// <summary>Compiles and runs code that has neither input nor output.</summary>
+    /// <returns>The sum of its terms; null if a deferred fault stopped it.</returns>
     /// <exception cref="InputException">It fails.</exception>
-    public double RunOnce(Procedure procedure, ref Rng rng, Action<string>? print)
+    public double? RunOnce(Procedure procedure, ref Rng rng, Action<string>? print)
     {
         Simplify(procedure);
         if (procedure.Body.Nodes.Count == 0)
             return 0;
         try
         {
-            using Machine machine = new(Finish(procedure, null, fusesProducts: false), print, Cancellation);
+            Executable code = Finish(procedure, null, fusesProducts: false);
+            using Machine machine = new(code, print, Cancellation) { Undo = TableRestorer(procedure.Body) };
             machine.Rng = rng;
             if (!machine.Run([], [], clearOutput: false))
-                throw new InputException(machine.Failure!);
+                return machine.Fault!.IsDeferred ? null : throw new InputException(machine.Failure!);
             rng = machine.Rng;
             return machine.Target;
         }
@@ -61,7 +63,17 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
         }
     }
 
-    private double RunSetup(Block body)
+    /// <summary>Code that uses the heap may be run again, and must then find the tables that it updates as they are now.</summary>
+    private static Action? TableRestorer(Block body)
+    {
+        if (!body.Descendants().Exists(node => node.Op == Op.Allocate))
+            return null;
+        List<(PinnedMemory Memory, double[] Contents)> tables =
+            [.. body.Written.Where(buffer => buffer.Space == Space.Table).Select(table => (table.Memory!, table.Memory!.Span.ToArray()))];
+        return () => tables.ForEach(table => table.Contents.CopyTo(table.Memory.Span));
+    }
+
+    private double? RunSetup(Block body)
     {
         Rng unused = default;
         return RunOnce(new Procedure("setup") { Body = body }, ref unused, null);

@@ -210,6 +210,10 @@ internal sealed class LaneEmitter
         {
             Op.Add when IsFusable(node[0]) && !IsFusable(node[1]) => Sum(x[1], node[0], subtract: false),
             Op.Add or Op.Subtract => Sum(x[0], node[1], subtract: node.Op == Op.Subtract),
+
+            // Adding zero turns −0, which no integer is, into 0.
+            Op.Multiply when node.Kind == ValueKind.Int => x[0] * x[1] + 0,
+            Op.Negate when node.Kind == ValueKind.Int => -x[0] + 0,
             Op.Multiply => x[0] * x[1],
             Op.Divide => x[0] / x[1],
             Op.Negate => -x[0],

@@ -34,7 +34,7 @@ internal sealed class MethodEmitter
             Poll();
         }
 
-        EmitBlock(procedure.Body);
+        EmitReleasing(procedure.Body, () => EmitBlock(procedure.Body));
         Finish();
     }
 
@@ -182,25 +182,35 @@ internal sealed class MethodEmitter
         }
     }
 
-    /// <summary>Emits a loop's body and returns the label of its start. Heap memory that only the body uses is released after it.</summary>
+    /// <summary>Emits a loop's body and returns the label of its start.</summary>
     private Label BeginLoop(Loop loop, bool poll, Action<Block> emitBody)
     {
-        List<Buffer> allocated = [.. loop.Body.Descendants().Where(node => node.Op is Op.Allocate or Op.Call).SelectMany(node => node.Writes)];
-        LocalBuilder? top = allocated.Count > 0 && loop.Body.AllLocals().IsSupersetOf(allocated) ? il.DeclareLocal(typeof(int)) : null;
-        if (top is not null)
+        Label start = il.DefineLabel();
+        EmitReleasing(loop.Body, () =>
         {
-            Scalars.LoadState(MachineState.HeapTopAt);
-            il.Emit(OpCodes.Stloc, top);
+            il.MarkLabel(start);
+            if (poll)
+                Poll();
+            emitBody(loop.Body);
+        });
+        return start;
+    }
+
+    /// <summary>Emits a block, and then releases the heap memory that it took unless some of that outlives it.</summary>
+    private void EmitReleasing(Block block, Action emit)
+    {
+        List<Buffer> taken = [.. block.Descendants().Where(node => node.Op is Op.Allocate or Op.Call).SelectMany(node => node.Writes)];
+        if (taken.Count == 0 || !block.AllLocals().IsSupersetOf(taken))
+        {
+            emit();
+            return;
         }
 
-        Label start = il.DefineLabel();
-        il.MarkLabel(start);
-        if (poll)
-            Poll();
-        emitBody(loop.Body);
-        if (top is not null)
-            Scalars.StoreState(MachineState.HeapTopAt, () => il.Emit(OpCodes.Ldloc, top));
-        return start;
+        LocalBuilder top = il.DeclareLocal(typeof(int));
+        Scalars.LoadState(MachineState.HeapTopAt);
+        il.Emit(OpCodes.Stloc, top);
+        emit();
+        Scalars.StoreState(MachineState.HeapTopAt, () => il.Emit(OpCodes.Ldloc, top));
     }
 
     private void EmitAllocation(Node allocation)

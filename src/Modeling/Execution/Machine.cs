@@ -45,8 +45,14 @@ internal sealed unsafe class Machine : IDisposable
     /// <summary>The stream that the code draws from.</summary>
     public ref Rng Rng => ref state->Rng;
 
-    /// <summary>The message of the check that stopped the last run, with its place; null if none did.</summary>
-    public string? Failure => exit > 0 ? Describe(code.Faults[(int)exit - 1]) : null;
+    /// <summary>The fault that stopped the last run; null if none did.</summary>
+    public Fault? Fault => exit > 0 ? code.Faults[(int)exit - 1] : null;
+
+    /// <summary>That fault's message, with its place.</summary>
+    public string? Failure => Fault is { } fault ? Describe(fault) : null;
+
+    /// <summary>Undoes what a run changed outside the machine, before it is repeated on a larger heap.</summary>
+    public Action? Undo { get; init; }
 
     /// <summary>Runs the code, which adds to <paramref name="output"/> or overwrites it; false if a check rejects the point.</summary>
     /// <param name="input">Of the length that the code was compiled for.</param>
@@ -70,6 +76,7 @@ internal sealed unsafe class Machine : IDisposable
             if (!Recover())
                 return false;
             state->Rng = before;
+            Undo?.Invoke();
         }
     }
 
@@ -108,7 +115,7 @@ internal sealed unsafe class Machine : IDisposable
         {
             ExitCode.Cancelled => throw new OperationCanceledException(cancellation),
             ExitCode.StackFull => throw new ModelException("the model's functions call each other too deeply; does a recursion never end?"),
-            _ when code.Faults[(int)exit - 1].IsFatal => throw new ModelException(Failure!),
+            _ when Fault!.IsFatal => throw new ModelException(Failure!),
             _ => false,
         };
     }

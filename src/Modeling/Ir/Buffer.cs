@@ -66,6 +66,9 @@ internal sealed class Buffer(string name, Space space, int size = 0)
     /// <summary>Whether its contents matter after the procedure ends.</summary>
     public bool Escapes => Space is Space.Table or Space.Output or Space.Results;
 
+    /// <summary>Whether the index is in range whatever its value, so that using it relies on no check.</summary>
+    public bool Contains(Node index) => index.Range.Low >= 0 && index.Range.High < Size;
+
     public static Buffer Cell(string name, ValueKind kind) => new(name, Space.Cell, 1) { Kind = kind };
 
     public static Buffer Over(string name, Space space, PinnedMemory memory, ValueKind kind) =>

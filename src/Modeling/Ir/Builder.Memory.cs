@@ -28,7 +28,7 @@ internal sealed partial class Builder
     /// <summary>A cell yields its own kind, and any other buffer a real.</summary>
     public Node Load(Buffer buffer, Node index)
     {
-        bool isInside = index.Range.Low >= 0 && index.Range.High < buffer.Size;
+        bool isInside = buffer.Contains(index);
         if (buffer.Space == Space.Constant && index is Constant at && isInside)
             return Real(buffer.Memory!.Span[at.Integer]);
         ValueKey? key = buffer.IsImmutable ? new(Op.Load, ValueKind.Real, [index], buffer, 0) : null;

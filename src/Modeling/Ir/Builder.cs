@@ -20,7 +20,7 @@ internal sealed partial class Builder
 {
     private readonly BuildMode mode;
     private readonly List<Scope> scopes;
-    private readonly Dictionary<Node, Block> checkedConditions = [];
+    private readonly Dictionary<Node, Check> checks = [];
     private Node? argument;
 
     public Builder(BuildMode mode)
@@ -84,11 +84,14 @@ internal sealed partial class Builder
 
     public void Check(Node condition, Fault fault, params Node[] numbers)
     {
-        if (condition.Is(1) || (condition is not Constant && checkedConditions.TryGetValue(condition, out Block? where) && where.IsOpen))
+        // A rejection cannot stand in for a fatal check, since only those hold back the loads that rely on them.
+        bool isRepeat = condition is not Constant && checks.TryGetValue(condition, out Check? earlier) && earlier.Parent!.IsOpen
+            && (earlier.Fault.IsFatal || !fault.IsFatal);
+        if (condition.Is(1) || isRepeat)
             return;
         Node[] arguments = [condition, .. numbers];
         int depth = fault.IsFatal ? Current.Depth : Outermost(DepthOf(arguments), false, static loop => !loop.HasPrinted);
-        checkedConditions[condition] = Append(new Check(fault, arguments), depth).Parent!;
+        Append(checks[condition] = new Check(fault, arguments), depth);
         if (fault.IsFatal)
             MarkLoops(static loop => loop.HasBoundsCheck = true);
     }

@@ -12,4 +12,9 @@ internal sealed record Fault(SourceSpan At, bool IsFatal, params string[] Parts)
 {
     /// <summary>A fault without parts takes as its message the text that <see cref="Print"/> nodes have left pending.</summary>
     public bool IsPendingText => Parts.Length == 0;
+
+    /// <summary>Ends a run ahead of time without a message, because the evaluation itself will meet the fault and report it.</summary>
+    public bool IsDeferred { get; private init; }
+
+    public Fault Deferred() => new(At, IsFatal: false, "") { IsDeferred = true };
 }

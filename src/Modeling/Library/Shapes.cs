@@ -122,10 +122,23 @@ internal static class Shapes
         : types.All(type => type == Matrix || type == slice) ? Matrix
         : null;
 
+    /// <summary>An empty array has no elements to disagree with another's, so it takes their sizes.</summary>
+    private static Operand UnlessEmpty(Builder b, Operand array, Operand other)
+    {
+        Node isEmpty = b.Equal(array.Sizes[0], b.Int(0));
+        return array with { Sizes = [.. array.Sizes.Select((size, d) => d == 0 ? size : b.Select(isEmpty, other.Sizes[d], size))] };
+    }
+
     private static Operand Join(Invocation c, int along)
     {
         Operand[] pieces = Array.ConvertAll(c.Arguments, piece =>
             piece.Rank == 0 ? new Operand(c.Result, [c.Builder.Int(1)], _ => piece.Value) : c.Result == Matrix ? c.Algebra.AsMatrix(piece) : piece);
+        if (c.Result.IsArray)
+        {
+            pieces[0] = UnlessEmpty(c.Builder, pieces[0], pieces[1]);
+            pieces[1] = UnlessEmpty(c.Builder, pieces[1], pieces[0]);
+        }
+
         Node[] sizes = [.. pieces[0].Sizes.Zip(pieces[1].Sizes).Select((pair, d) =>
             d == along ? c.Builder.Add(pair.First, pair.Second) : c.Containers.Match(pair.First, pair.Second, c.Site))];
         Operand whole = c.Containers.Allocate("joined", c.Result, c.Containers.CheckedSizes(sizes, c.Site));

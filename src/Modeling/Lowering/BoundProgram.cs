@@ -104,7 +104,7 @@ internal sealed class BoundProgram
             lowerer.Frame.Bind(value.Name, value.In(lowerer, Space.Constant));
         IEnumerable<Statement> code = [.. syntax.Functions.Select(function => function.Body!), .. syntax.TransformedParameters, .. syntax.Model];
         if (code.SelectMany(SyntaxQueries.Expressions).Any(expression => expression is TargetValue))
-            lowerer.Containers.RunningTarget = lowerer.Builder.Cell("running target", ValueKind.Real);
+            lowerer.Containers.KeepRunningTarget();
         return lowerer;
     }
 

@@ -4,15 +4,15 @@ using Catena.Modeling.Syntax;
 namespace Catena.Modeling.Lowering;
 
 /// <summary>
-/// Passes values to and from a function that is not inlined. A frame on the heap holds the depth of the call, the result and the
-/// arguments: a scalar as itself, and a container as the index of a copy followed by its sizes. Since everything passes through
-/// memory, adjoints pass back the same way.
+/// Passes values to and from a function that is not inlined. A frame on the heap holds the depth of the call, the running log
+/// density, the result and the arguments: a scalar as itself, and a container as the index of a copy followed by its sizes. Since
+/// everything passes through memory, adjoints pass back the same way.
 /// </summary>
 internal sealed class CallingConvention(Lowerer lowerer, FunctionDefinition function)
 {
     public const int MaxDepth = 50_000;
 
-    private const int ResultAt = 1;
+    private const int TargetAt = 1, ResultAt = 2;
 
     private readonly Builder builder = lowerer.Builder;
     private readonly Containers containers = lowerer.Containers;
@@ -27,7 +27,9 @@ internal sealed class CallingConvention(Lowerer lowerer, FunctionDefinition func
         builder.Store(frame, start, builder.Add(lowerer.CallDepth, builder.Int(1)));
         for (int i = 0; i < arguments.Length; i++)
             Write(frame, Slot(start, PositionOf(i)), arguments[i]);
+        SendTarget(frame, start);
         builder.Call(callee, frame, start);
+        ReceiveTarget(frame, start);
         return function.Result == StanType.Void ? Operand.Void : Read(frame, Slot(start, ResultAt), function.Result);
     }
 
@@ -36,9 +38,23 @@ internal sealed class CallingConvention(Lowerer lowerer, FunctionDefinition func
         Node start = builder.Argument;
         lowerer.CallDepth = builder.Convert(builder.Load(frame, start), ValueKind.Int);
         Operand[] arguments = [.. function.Parameters.Select((parameter, i) => Read(frame, Slot(start, PositionOf(i)), parameter.Type))];
+        ReceiveTarget(frame, start);
         Operand result = lowerer.Inline(function, arguments, null);
+        SendTarget(frame, start);
         if (function.Result != StanType.Void)
             Write(frame, Slot(start, ResultAt), result);
+    }
+
+    private void SendTarget(Buffer frame, Node start)
+    {
+        if (containers.RunningTarget is { } running)
+            builder.Store(frame, Slot(start, TargetAt), builder.Load(running));
+    }
+
+    private void ReceiveTarget(Buffer frame, Node start)
+    {
+        if (containers.RunningTarget is { } running)
+            builder.Store(running, builder.Load(frame, Slot(start, TargetAt)));
     }
 
     private int PositionOf(int argument) => ResultAt + 1 + function.Result.Rank + function.Parameters.Take(argument).Sum(parameter => 1 + parameter.Type.Rank);

@@ -15,7 +15,9 @@ internal sealed class Containers(Builder builder, bool isReentrant)
     private int copies = 1;
 
     /// <summary>A cell that any loop may add to: the running log density, when the program reads it.</summary>
-    public Buffer? RunningTarget { get; set; }
+    public Buffer? RunningTarget { get; private set; }
+
+    public void KeepRunningTarget() => RunningTarget = builder.Cell("running target", ValueKind.Real);
 
     public Node Length(Node[] sizes) => sizes.Aggregate((Node)builder.Int(1), builder.Multiply);
 
@@ -48,7 +50,9 @@ internal sealed class Containers(Builder builder, bool isReentrant)
     public Operand Allocate(string name, StanType type, Node[] sizes)
     {
         Node length = Length(sizes);
-        if (length is Constant known && !isReentrant)
+
+        // An impossible length follows a size check that fails. On the heap, it is never asked for.
+        if (length is Constant { Integer: >= 0 and <= Buffer.MaxSize } known && !isReentrant)
             return View(builder.Declare(new Buffer(name, Space.Work, known.Integer) { Kind = Operand.KindOf(type) }), builder.Int(0), type, sizes);
         Buffer buffer = builder.Declare(new Buffer(name, Space.Heap) { Kind = Operand.KindOf(type) });
         return View(buffer, builder.Allocate(buffer, length), type, sizes);

@@ -1,7 +1,6 @@
 using System.Collections.Immutable;
 using Catena.Modeling.Ir;
 using Catena.Modeling.Syntax;
-using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Lowering;
 
@@ -13,8 +12,7 @@ internal sealed partial class Lowerer
         RealLiteral literal => Operand.Scalar(Builder.Real(literal.Value)),
         TextLiteral literal => Operand.OfText(literal.Value),
         Variable variable => Read(variable.Name),
-        TargetValue => Operand.Scalar(Builder.Load(
-            Containers.RunningTarget ?? throw new InputException(expression.Span, "target() in a recursive function is not supported yet"))),
+        TargetValue => Operand.Scalar(Builder.Load(Containers.RunningTarget!)),
         ArrayLiteral array => LowerLiteral(array, array.Elements),
         RowLiteral row => LowerLiteral(row, row.Elements),
         Unary unary => LowerUnary(unary),
@@ -118,6 +116,23 @@ internal sealed partial class Lowerer
         return result;
     }
 
+    /// <summary>How many integers there are from the first to the last. One that was never set is the most negative.</summary>
+    private Node Count(Node first, Node last, Site site)
+    {
+        Node zero = Builder.Int(0), count = Builder.Add(Builder.Subtract(last, first), Builder.Int(1));
+        if (count is Constant && last is not Constant)
+            return Builder.Max(count, zero);
+        Node isEmpty = Builder.Less(last, first);
+        if (last.Range.High - first.Range.Low >= int.MaxValue)
+        {
+            Fault fault = site.Fatal("the range {}:{} is too long; was its start never set?");
+            Builder.Check(Builder.Pure(Op.Or, isEmpty, Builder.Less(zero, count)), fault, first, last);
+        }
+
+        bool mayWrap = last.Range.Low - first.Range.High < int.MinValue;
+        return mayWrap ? Builder.Select(isEmpty, zero, count) : Builder.Max(count, zero);
+    }
+
     private Operand Select(Operand container, Indexed indexed, bool copyIndices) =>
         Indexing.Apply(container, Selections(container, indexed, copyIndices), indexed.Type);
 
@@ -133,7 +148,7 @@ internal sealed partial class Lowerer
             if (range is { From: null, To: null })
                 return Selection.All(size);
             Node first = range.From is null ? Builder.Int(1) : Lower(range.From).Value, last = range.To is null ? size : Lower(range.To).Value;
-            return Indexing.Run(first, Builder.Max(Builder.Add(Builder.Subtract(last, first), Builder.Int(1)), Builder.Int(0)), size, site);
+            return Indexing.Run(first, Count(first, last, site), size, site);
         })];
 
         // Repeated indices can make the result larger than its source.

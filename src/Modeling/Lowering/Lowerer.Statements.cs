@@ -102,11 +102,7 @@ internal sealed partial class Lowerer
     private void LowerFor(ForStatement loop)
     {
         Node first = Lower(loop.From).Value, last = Lower(loop.To).Value;
-        Node count = Builder.Add(Builder.Subtract(last, first), Builder.Int(1));
-
-        // An integer that was never set is the most negative one, and a count from it wraps round.
-        if (count is not Constant || last is Constant)
-            count = Builder.Select(Builder.Less(last, first), Builder.Int(0), count);
+        Node count = Count(first, last, SiteOf(loop.From.Span));
         Iterate(count, loop.Body, i => Frame.Bind(loop.Variable, Operand.Scalar(Builder.Add(first, i))));
     }
 

@@ -78,6 +78,8 @@ internal sealed partial class Lowerer
             return procedure;
         compilation.Procedures[target] = procedure = new Procedure(target.Name, new Buffer("arguments", Space.Heap));
         Lowerer callee = new(compilation, isReentrant: true);
+        if (Containers.RunningTarget is not null)
+            callee.Containers.KeepRunningTarget();
         new CallingConvention(callee, compilation.Functions[target]).Define(procedure.Frame!);
         procedure.Body = callee.Builder.Root;
         return procedure;

@@ -10,12 +10,15 @@ internal static class DataFolding
 {
     /// <param name="root">The procedure's body.</param>
     /// <param name="onlyFatalChecks">See <see cref="DataPlan"/>.</param>
-    /// <param name="runSetup">Runs a body once, and returns the sum of its terms.</param>
-    public static Block Run(Block root, bool onlyFatalChecks, Func<Block, double> runSetup)
+    /// <param name="runSetup">Runs a body once, and returns the sum of its terms; null if a deferred fault stopped it.</param>
+    public static Block Run(Block root, bool onlyFatalChecks, Func<Block, double?> runSetup)
     {
         DataPlan plan = new(root, onlyFatalChecks);
         Block setup = new Setup(plan).Rewrite(root);
-        return new Rest(plan, setup.Nodes.Count > 0 ? runSetup(setup) : 0).Rewrite(root);
+        bool hasWork = onlyFatalChecks ? setup.Descendants().Exists(node => node is Check { Fault.IsFatal: true }) : setup.Nodes.Count > 0;
+
+        // What follows a check that always fails never runs, so must not be run ahead either.
+        return (hasWork ? runSetup(setup) : 0) is { } constant ? new Rest(plan, constant).Rewrite(root) : root;
     }
 
     private abstract class Half(DataPlan plan) : Rewriter(BuildMode.Optimising)
@@ -45,10 +48,12 @@ internal static class DataFolding
 
         protected override void Visit(Node node)
         {
-            if (!Plan.IsFixed(node) || (node is Print or Check or Term && !Plan.RunsOnce(node)))
+            if (!Plan.IsFixed(node) || (node is Print or Term && !Plan.RunsOnce(node)))
                 return;
+            if (node is Check check && !Plan.RunsOnce(check))
+                node = new Check(check.Fault.Deferred(), [check[0]]);
             if (node is KernelCall call && !Plan.MovesRejections)
-                node = new KernelCall(call.Kernel, call.IsReverse, call.Operands, null, call.Arguments);
+                node = new KernelCall(call.Kernel, call.IsReverse, call.Operands, call.Fault?.Deferred(), call.Arguments);
             base.Visit(node);
             if (Plan.Tables.TryGetValue(node, out DataPlan.Table? table))
                 Builder.Store(tables[node], IndexInto(table), Map(node));

@@ -62,12 +62,21 @@ internal sealed class DataPlan
         for (int known = -1; known != varying.Count;)
         {
             known = varying.Count;
+
+            // The blocks that have passed a bounds check which the setup cannot make, and which later accesses may rely on.
+            HashSet<Block> guarded = [];
             foreach (Node node in nodes)
             {
+                bool isGuarded = guarded.Contains(node.Parent!);
                 bool varies = node.Op is Op.Random or Op.Call or Op.While or Op.Allocate or Op.Argument
                     || (node.Parent!.Owner is { } owner && varying.Contains(owner))
+                    || (isGuarded && MayReachOutside(node))
                     || Array.Exists(node.Arguments, varying.Contains)
                     || Array.Exists(node.Reads, Varies) || Array.Exists(node.Writes, Varies);
+                if (isGuarded)
+                    guarded.UnionWith(node.Blocks);
+                else if (varies && node is Check { Fault.IsFatal: true })
+                    guarded.Add(node.Parent!);
                 if (!varies || !varying.Add(node))
                     continue;
                 varyingBuffers.UnionWith(node.Writes);
@@ -76,6 +85,8 @@ internal sealed class DataPlan
             }
         }
     }
+
+    private static bool MayReachOutside(Node node) => node is KernelCall || (node is Access access && !access.Buffer.Contains(access[0]));
 
     private bool Varies(Buffer buffer) => buffer.Space is not (Space.Cell or Space.Constant or Space.Work) || varyingBuffers.Contains(buffer);
 

@@ -40,7 +40,17 @@ real log_mix(real theta, real x, real y) {
   require_probability("the mixing proportion", theta);
   require_number("the first log density", x);
   require_number("the second log density", y);
-  return log_sum_exp(log(theta) + x, log1m(theta) + y);
+  real first = raw_log(theta) + x;
+  real second = raw_log1p(-theta) + y;
+  real small = raw_exp(select(first == second, 0.0, -raw_abs(first - second)));
+  real share = 1 / (1 + small);
+  real value = select(first < second, second, first) + raw_log1p(small);
+  real x_share = select(first < second, small * share, share);
+  real y_share = select(first < second, share, small * share);
+  real slope = x_share / theta - y_share / (1 - theta);
+  // At either end of theta's range a share and its weight both vanish.
+  if (theta == 0 || theta == 1) slope = (1 - 2 * theta) * (raw_exp((1 - 2 * theta) * (x - y)) - 1);
+  return with_derivatives(value, theta, slope, x, x_share, y, y_share);
 }
 
 real log_sum_exp(array[] real elements) {

@@ -30,8 +30,16 @@ matrix quad_form_diag(matrix a, row_vector d) { return quad_form_diag(a, d'); }
 
 vector rows_dot_product(matrix a, matrix b) { return (a .* b) * rep_vector(1, cols(a)); }
 row_vector columns_dot_product(matrix a, matrix b) { return rep_row_vector(1, rows(a)) * (a .* b); }
+vector rows_dot_product(vector a, vector b) { return a .* b; }
+vector rows_dot_product(row_vector a, row_vector b) { return [dot_product(a, b)]'; }
+row_vector columns_dot_product(vector a, vector b) { return [dot_product(a, b)]; }
+row_vector columns_dot_product(row_vector a, row_vector b) { return a .* b; }
 vector rows_dot_self(matrix a) { return rows_dot_product(a, a); }
+vector rows_dot_self(vector a) { return rows_dot_product(a, a); }
+vector rows_dot_self(row_vector a) { return rows_dot_product(a, a); }
 row_vector columns_dot_self(matrix a) { return columns_dot_product(a, a); }
+row_vector columns_dot_self(vector a) { return columns_dot_product(a, a); }
+row_vector columns_dot_self(row_vector a) { return columns_dot_product(a, a); }
 
 row_vector mdivide_right(row_vector b, matrix a) { return mdivide_left(a', b')'; }
 matrix mdivide_right(matrix b, matrix a) { return mdivide_left(a', b')'; }

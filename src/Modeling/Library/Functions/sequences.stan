@@ -12,7 +12,7 @@ real variance(array[] real elements) {
   return total / max(size(elements) - 1, 1);
 }
 
-real sd(array[] real elements) { return sqrt(variance(elements)); }
+real sd(array[] real elements) { return size(elements) == 1 ? 0 : sqrt(variance(elements)); }
 
 real prod(array[] real elements) {
   real product = 1;
@@ -55,7 +55,13 @@ int min(array[] int elements) {
 real norm1(array[] real elements) { return sum(abs(elements)); }
 real norm2(array[] real elements) { return sqrt(dot_self(elements)); }
 real squared_distance(vector x, vector y) { return dot_self(x - y); }
-real distance(vector x, vector y) { return sqrt(dot_self(x - y)); }
+real squared_distance(vector x, row_vector y) { return dot_self(x - y'); }
+real squared_distance(row_vector x, vector y) { return dot_self(x' - y); }
+real squared_distance(row_vector x, row_vector y) { return dot_self(x - y); }
+real distance(vector x, vector y) { return sqrt(squared_distance(x, y)); }
+real distance(vector x, row_vector y) { return sqrt(squared_distance(x, y)); }
+real distance(row_vector x, vector y) { return sqrt(squared_distance(x, y)); }
+real distance(row_vector x, row_vector y) { return sqrt(squared_distance(x, y)); }
 
 array[] real cumulative_sum(array[] real sequence) {
   array[size(sequence)] real sums;
