@@ -22,7 +22,8 @@ internal static class DeepStack
             {
                 failure = ExceptionDispatchInfo.Capture(exception);
             }
-        }, Bytes) { IsBackground = true, Name = "Catena compiler" };
+        }, Bytes)
+        { IsBackground = true, Name = "Catena compiler" };
         thread.Start();
         thread.Join();
         failure?.Throw();

@@ -12,5 +12,6 @@ internal sealed class Snapshot(string path)
 
     public TheoryData<string> Titles => [.. cases.Keys];
 
-    public void Verify(string title, Func<string, string> messageFor) => Assert.Equal(cases[title][1].TrimEnd('\n'), messageFor(cases[title][0]));
+    public void Verify(string title, Func<string, string> messageFor) =>
+        Assert.Equal(cases[title][1].TrimEnd('\n'), messageFor(cases[title][0]));
 }

@@ -2,7 +2,9 @@ using Catena.Modeling.Ir;
 
 namespace Catena.Modeling.Differentiation;
 
-/// <summary>Finds the values and buffers that need an adjoint: those that both depend on the parameters and reach the log density.</summary>
+/// <summary>
+/// Finds the values and buffers that need an adjoint: those that both depend on the parameters and reach the log density.
+/// </summary>
 internal sealed class Activity
 {
     private readonly HashSet<object> active;
@@ -23,8 +25,8 @@ internal sealed class Activity
                 sinks.Add(call.Frame);
             foreach ((object from, object to) in Flows(node))
             {
-                (forward.TryGetValue(from, out List<object>? after) ? after : forward[from] = []).Add(to);
-                (backward.TryGetValue(to, out List<object>? before) ? before : backward[to] = []).Add(from);
+                forward.ListOf(from).Add(to);
+                backward.ListOf(to).Add(from);
             }
         }
 
@@ -43,7 +45,8 @@ internal sealed class Activity
 
     /// <summary>Whether the reverse sweep has anything to do for the node or inside it.</summary>
     public bool HasAdjointWork(Node node) =>
-        IsActive(node) || (node is Term && IsActive(node[0])) || Array.Exists(node.Writes, IsActive) || Array.Exists(node.Blocks, blocksWithWork.Contains);
+        IsActive(node) || (node is Term && IsActive(node[0])) || Array.Exists(node.Writes, IsActive)
+            || Array.Exists(node.Blocks, blocksWithWork.Contains);
 
     private static IEnumerable<Flow> Flows(Node node) => node switch
     {

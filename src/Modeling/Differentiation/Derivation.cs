@@ -56,13 +56,11 @@ internal sealed class Derivation
     public Buffer AdjointOf(Buffer buffer)
     {
         Space space = buffer.Space switch { Space.Heap => Space.HeapAdjoint, Space.Input => Space.Output, _ => buffer.Space };
-        return shared.Adjoints.TryGetValue(buffer, out Buffer? adjoint)
-            ? adjoint
-            : shared.Adjoints[buffer] = new Buffer($"d{buffer.Name}", space, buffer.Size);
+        return shared.Adjoints.GetOrAdd(buffer, () => new Buffer($"d{buffer.Name}", space, buffer.Size));
     }
 
     /// <summary>The heap buffer for copies of a kernel's operands.</summary>
-    public Buffer CopiesFor(KernelCall call) => copies.TryGetValue(call, out Buffer? buffer) ? buffer : copies[call] = new Buffer("copy", Space.Heap);
+    public Buffer CopiesFor(KernelCall call) => copies.GetOrAdd(call, () => new Buffer("copy", Space.Heap));
 
     /// <summary>The first round finds what the reverse sweep needs from the tape, and the second saves it.</summary>
     private void Generate(bool twice)
@@ -74,7 +72,8 @@ internal sealed class Derivation
                 continue;
             Sweep sweep = new(new Builder(BuildMode.Literal));
             sweep.Frames[Plan.Root] = sweep.Builder.Argument;
-            new ReverseSweep(this, sweep, static _ => throw new InvalidOperationException("A recursive function has no joint block.")).Reverse(Plan.Root);
+            static Node Unavailable(Node value) => throw new InvalidOperationException("A recursive function has no joint block.");
+            new ReverseSweep(this, sweep, Unavailable).Reverse(Plan.Root);
             Reverse.Body = sweep.Builder.Root;
             DeadCode.Remove(Reverse.Body);
         }

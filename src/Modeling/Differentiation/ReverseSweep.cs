@@ -178,7 +178,7 @@ internal sealed class ReverseSweep(Derivation derivation, Sweep sweep, Func<Node
     }
 
     private Buffer AdjointOf(Node value) => sweep.Declared(
-        adjoints.TryGetValue(value, out Buffer? cell) ? cell : adjoints[value] = Buffer.Cell("adjoint", ValueKind.Real), value.Parent);
+        adjoints.GetOrAdd(value, () => Buffer.Cell("adjoint", ValueKind.Real)), value.Parent);
 
     private Buffer AdjointOf(Buffer buffer) => sweep.Declared(
         derivation.AdjointOf(buffer),
@@ -198,14 +198,16 @@ internal sealed class ReverseSweep(Derivation derivation, Sweep sweep, Func<Node
         return recovered[value] = value switch
         {
             { Op: Op.Chain } => Primal(value[0]),
-            _ when !IsIndexArithmetic(value) && Cost(value) > MaxRecomputed => tape.Restore(sweep, value, Tape.Part.Value, value.Parent!, value.Kind),
+            _ when !IsIndexArithmetic(value) && Cost(value) > MaxRecomputed =>
+                tape.Restore(sweep, value, Tape.Part.Value, value.Parent!, value.Kind),
             Access load => builder.Load(load.Buffer, Primal(load[0])),
             _ => builder.Pure(value.Op, Array.ConvertAll(value.Arguments, Primal)),
         };
     }
 
     /// <summary>Always computed again, since an index read back from the tape would hide that it is consecutive.</summary>
-    private static bool IsIndexArithmetic(Node value) => value is { Kind: ValueKind.Int, Op: Op.Add or Op.Subtract or Op.Multiply or Op.Negate };
+    private static bool IsIndexArithmetic(Node value) =>
+        value is { Kind: ValueKind.Int, Op: Op.Add or Op.Subtract or Op.Multiply or Op.Negate };
 
     private int Cost(Node value)
     {
@@ -217,7 +219,8 @@ internal sealed class ReverseSweep(Derivation derivation, Sweep sweep, Func<Node
         {
             { Op: Op.Chain } => Cost(value[0]),
             Access { Op: Op.Load } load when plan.Survives(load.Buffer, load) => IsIndexArithmetic(load[0]) ? 1 : 1 + Cost(load[0]),
-            { IsPure: true, Op: not (Op.Apply or Op.Divide or Op.Remainder) } => (value.Kind == ValueKind.Int ? 0 : 1) + value.Arguments.Sum(Cost),
+            { IsPure: true, Op: not (Op.Apply or Op.Divide or Op.Remainder) } =>
+                (value.Kind == ValueKind.Int ? 0 : 1) + value.Arguments.Sum(Cost),
             _ => MaxRecomputed + 1,
         });
     }

@@ -48,7 +48,8 @@ internal sealed class Tape(SweepPlan plan)
     }
 
     /// <summary>Restores an index into the heap.</summary>
-    public Node RestoreIndex(Sweep sweep, object subject, Part part, Block definedIn) => Restore(sweep, subject, part, definedIn, ValueKind.Int);
+    public Node RestoreIndex(Sweep sweep, object subject, Part part, Block definedIn) =>
+        Restore(sweep, subject, part, definedIn, ValueKind.Int);
 
     /// <summary>Ahead of a loop, allocates the heap arrays that its iterations save into.</summary>
     public void AllocateArrays(Sweep sweep, ForLoop loop, Node count)
@@ -61,17 +62,19 @@ internal sealed class Tape(SweepPlan plan)
     public Node PushFrame(Sweep sweep, Block holder, Node previous)
     {
         Buffer buffer = sweep.Declared(FrameBuffer(holder), plan.JointAround(holder));
-        Node frame = sweep.Frames[holder] = sweep.Builder.Allocate(buffer, sweep.Builder.Int(1 + (slotsHeldBy.GetValueOrDefault(holder)?.Count ?? 0)));
+        Node frame = sweep.Frames[holder] =
+            sweep.Builder.Allocate(buffer, sweep.Builder.Int(1 + (slotsHeldBy.GetValueOrDefault(holder)?.Count ?? 0)));
         sweep.Builder.Store(buffer, frame, previous);
         return frame;
     }
 
-    public Node PreviousFrame(Sweep sweep, Block holder, Node frame) => sweep.Builder.Convert(sweep.Builder.Load(FrameBuffer(holder), frame), ValueKind.Int);
+    public Node PreviousFrame(Sweep sweep, Block holder, Node frame) =>
+        sweep.Builder.Convert(sweep.Builder.Load(FrameBuffer(holder), frame), ValueKind.Int);
 
     private Buffer Declared(Sweep sweep, Slot slot) => sweep.Declared(slot.Buffer, plan.JointAround(slot.Holder));
 
     private Buffer FrameBuffer(Block holder) =>
-        frameBuffers.TryGetValue(holder, out Buffer? buffer) ? buffer : frameBuffers[holder] = new Buffer("frame", Space.Heap);
+        frameBuffers.GetOrAdd(holder, () => new Buffer("frame", Space.Heap));
 
     private Slot NewSlot(Block definedIn, ValueKind kind)
     {
@@ -83,8 +86,9 @@ internal sealed class Tape(SweepPlan plan)
         ValueKind stored = kind == ValueKind.Int ? kind : ValueKind.Real;
         if (FixedLength(holder) is { } length)
             return new Slot(holder, new Buffer("saved", Space.Work, length) { Kind = stored }, 0);
-        List<Slot> held = slotsHeldBy.TryGetValue(holder, out List<Slot>? list) ? list : slotsHeldBy[holder] = [];
-        held.Add(new Slot(holder, holder.Owner is ForLoop ? new Buffer("saved", Space.Heap) { Kind = stored } : FrameBuffer(holder), held.Count + 1));
+        List<Slot> held = slotsHeldBy.ListOf(holder);
+        Buffer buffer = holder.Owner is ForLoop ? new Buffer("saved", Space.Heap) { Kind = stored } : FrameBuffer(holder);
+        held.Add(new Slot(holder, buffer, held.Count + 1));
         return held[^1];
     }
 
@@ -94,7 +98,8 @@ internal sealed class Tape(SweepPlan plan)
         long length = 1;
         for (Block block = holder; !plan.IsJoint(block); block = block.Parent!)
         {
-            if (block.Owner is not Branch && (block.Owner is not ForLoop { Count: Constant count } || (length *= count.Integer) > MaxFixedLength))
+            if (block.Owner is not Branch
+                && (block.Owner is not ForLoop { Count: Constant count } || (length *= count.Integer) > MaxFixedLength))
                 return null;
         }
 

@@ -86,12 +86,15 @@ internal static class LaneMath
     {
         LaneWriter w = x.Writer;
         Lanes zero = w.Constant(0), infinity = w.Constant(double.PositiveInfinity);
-        return zero.Less(x).Select(x.Less(infinity).Select(log, infinity), x.EqualTo(zero).Select(w.Constant(double.NegativeInfinity), w.Constant(double.NaN)));
+        return zero.Less(x).Select(
+            x.Less(infinity).Select(log, infinity), x.EqualTo(zero).Select(w.Constant(double.NegativeInfinity), w.Constant(double.NaN)));
     }
 
     private static Lanes PowerOfTwo(Lanes exponent) => exponent.Writer.Shift(exponent + (IntegerBias + 1023), 52);
 
-    /// <summary>Σ cᵢxⁱ for an even number of coefficients, by Horner's rule in x², which halves the chain of dependent operations.</summary>
+    /// <summary>
+    /// Σ cᵢxⁱ for an even number of coefficients, by Horner's rule in x², which halves the chain of dependent operations.
+    /// </summary>
     private static Lanes Polynomial(Lanes x, Lanes squared, double[] coefficients)
     {
         Lanes Pair(int i) => x.MultiplyAdd(x.Writer.Constant(coefficients[i + 1]), x.Writer.Constant(coefficients[i]));

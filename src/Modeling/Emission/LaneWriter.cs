@@ -3,7 +3,9 @@ using Catena.Modeling.Execution;
 
 namespace Catena.Modeling.Emission;
 
-/// <summary>Emits operations on eight logical lanes as operations on vectors of the processor's width, with the same bits at any width.</summary>
+/// <summary>
+/// Emits operations on eight logical lanes as operations on vectors of the processor's width, with the same bits at any width.
+/// </summary>
 internal sealed class LaneWriter(VectorApi api, ILGenerator il)
 {
     public VectorApi Api { get; } = api;
@@ -135,7 +137,9 @@ internal sealed class LaneWriter(VectorApi api, ILGenerator il)
                 il.Emit(OpCodes.Ldloc, whole);
                 if (level.Width == 2)
                     il.Emit(OpCodes.Ldc_I4, half);
-                il.Emit(OpCodes.Call, level.Width == 2 ? level.Method("GetElement", level.Doubles, typeof(int)) : level.Method(half == 0 ? "GetLower" : "GetUpper", level.Doubles));
+                il.Emit(OpCodes.Call, level.Width == 2
+                    ? level.Method("GetElement", level.Doubles, typeof(int))
+                    : level.Method(half == 0 ? "GetLower" : "GetUpper", level.Doubles));
             }
 
             if (level.Width == 2)

@@ -34,12 +34,15 @@ internal sealed class Linker
             linker.methods[each] = NewMethod(each.Name);
         foreach (Procedure each in procedures)
             new MethodEmitter(linker, new MethodLayout(each, linker.Vectors?.Parts ?? 0), linker.methods[each]).EmitProcedure(each);
-        return new Executable(
-            linker.methods[procedure].CreateDelegate<Executable.EntryPoint>(), linker.workspaceLength, linker.faults, linker.texts, linker.constants);
+        Executable.EntryPoint entry = linker.methods[procedure].CreateDelegate<Executable.EntryPoint>();
+        return new Executable(entry, linker.workspaceLength, linker.faults, linker.texts, linker.constants);
     }
 
-    public static DynamicMethod NewMethod(string name) =>
-        new(name, typeof(ExitCode), [typeof(nint), typeof(nint), typeof(nint), typeof(int)], typeof(Linker).Module, skipVisibility: true) { InitLocals = false };
+    public static DynamicMethod NewMethod(string name)
+    {
+        Type[] parameters = [typeof(nint), typeof(nint), typeof(nint), typeof(int)];
+        return new(name, typeof(ExitCode), parameters, typeof(Linker).Module, skipVisibility: true) { InitLocals = false };
+    }
 
     public DynamicMethod MethodOf(Procedure procedure) => methods[procedure];
 

@@ -5,7 +5,9 @@ using Catena.Modeling.Ir;
 
 namespace Catena.Modeling.Emission;
 
-/// <summary>Emits one IL method: its control flow, checks and calls. Its arguments are those of <see cref="Executable.EntryPoint"/>.</summary>
+/// <summary>
+/// Emits one IL method: its control flow, checks and calls. Its arguments are those of <see cref="Executable.EntryPoint"/>.
+/// </summary>
 internal sealed class MethodEmitter
 {
     /// <summary>A loop that may run longer than this looks for cancellation even if it has no loop inside.</summary>
@@ -61,7 +63,8 @@ internal sealed class MethodEmitter
     }
 
     public static bool MayRunLong(ForLoop loop) =>
-        loop.Count.Range.High > MaxUninterrupted || loop.Body.Descendants().Exists(node => node is Loop or KernelCall or Print or { Op: Op.Fill });
+        loop.Count.Range.High > MaxUninterrupted
+            || loop.Body.Descendants().Exists(node => node is Loop or KernelCall or Print or { Op: Op.Fill });
 
     public void EmitFor(ForLoop loop, Action<Block> emitBody)
     {
@@ -225,7 +228,8 @@ internal sealed class MethodEmitter
         Scalars.LoadState(MachineState.HeapCapacityAt);
         Scalars.Push(allocation);
         il.Emit(OpCodes.Sub);
-        il.Emit(OpCodes.Bge_Un, Exit((int)ExitCode.HeapFull, () => Scalars.StoreState(MachineState.RequestedAt, () => il.Emit(OpCodes.Ldloc, count))));
+        void NoteRequest() => Scalars.StoreState(MachineState.RequestedAt, () => il.Emit(OpCodes.Ldloc, count));
+        il.Emit(OpCodes.Bge_Un, Exit((int)ExitCode.HeapFull, NoteRequest));
         Scalars.StoreState(MachineState.HeapTopAt, () =>
         {
             Scalars.Push(allocation);

@@ -106,7 +106,7 @@ internal sealed class MethodLayout
             shared.UnionWith(node.Reads.Concat(node.Writes).Where(buffer => buffer.IsCell && cellMethods[buffer] != methodOf[node]));
             foreach (Node argument in node.Arguments.Where(argument => argument is not Constant))
             {
-                (users.TryGetValue(argument, out List<Node>? list) ? list : users[argument] = []).Add(node);
+                users.ListOf(argument).Add(node);
                 if (methodOf[argument] != methodOf[node])
                     shared.Add(argument);
             }

@@ -230,7 +230,8 @@ internal sealed class ScalarEmitter(Linker linker, MethodLayout layout, ILGenera
                 il.Emit(OpCodes.Call, typeof(Arithmetic).GetMethod(node.Op.ToString())!);
                 break;
             case Op.Min or Op.Max:
-                il.Emit(OpCodes.Call, typeof(Math).GetMethod(node.Op == Op.Min ? nameof(Math.Min) : nameof(Math.Max), [typeof(int), typeof(int)])!);
+                string name = node.Op == Op.Min ? nameof(Math.Min) : nameof(Math.Max);
+                il.Emit(OpCodes.Call, typeof(Math).GetMethod(name, [typeof(int), typeof(int)])!);
                 break;
             case Op.Select:
                 il.Emit(OpCodes.Call, Runtime.Method(isReal ? nameof(Runtime.SelectReal) : nameof(Runtime.SelectInt)));

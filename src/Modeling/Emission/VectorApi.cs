@@ -46,7 +46,8 @@ internal sealed class VectorApi
     public bool HasMaskedMemory => masking is not null;
 
     /// <summary>Takes the address and the mask, and at 512 bits the value for the other lanes.</summary>
-    public MethodInfo MaskLoad => Find(masking!, nameof(Avx.MaskLoad), Width == 8 ? [typeof(double*), Doubles, Doubles] : [typeof(double*), Doubles]);
+    public MethodInfo MaskLoad =>
+        Find(masking!, nameof(Avx.MaskLoad), Width == 8 ? [typeof(double*), Doubles, Doubles] : [typeof(double*), Doubles]);
 
     public MethodInfo MaskStore => Find(masking!, nameof(Avx.MaskStore), [typeof(double*), Doubles, Doubles]);
 

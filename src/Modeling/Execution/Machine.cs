@@ -8,7 +8,9 @@ using Catena.Numerics.Randomness;
 
 namespace Catena.Modeling.Execution;
 
-/// <summary>The memory in which one thread runs an <see cref="Executable"/>. Once the heap has grown to fit, a run allocates nothing.</summary>
+/// <summary>
+/// The memory in which one thread runs an <see cref="Executable"/>. Once the heap has grown to fit, a run allocates nothing.
+/// </summary>
 internal sealed unsafe class Machine : IDisposable
 {
     private const int HeaderLength = MachineState.WorkspaceAt / sizeof(double);
@@ -95,7 +97,8 @@ internal sealed unsafe class Machine : IDisposable
         }
         catch (OutOfMemoryException)
         {
-            throw new ModelException(string.Create(CultureInfo.InvariantCulture, $"the model needs {length / 131072} MiB of memory at once, which is not free"));
+            throw new ModelException(
+                string.Create(CultureInfo.InvariantCulture, $"the model needs {length / 131072} MiB of memory at once, which is not free"));
         }
     }
 
@@ -123,7 +126,8 @@ internal sealed unsafe class Machine : IDisposable
     private void GrowHeap(long needed)
     {
         if (needed > Buffer.MaxSize)
-            throw new ModelException("the model needs more than 2 GiB for one evaluation; does a loop never end, or is an array too large?");
+            throw new ModelException(
+                "the model needs more than 2 GiB for one evaluation; does a loop never end, or is an array too large?");
         int length = (int)Math.Min(Buffer.MaxSize, Math.Max(needed + needed / 4, Math.Max(FirstHeapLength, 4L * state->HeapCapacity)));
         (heap, heapAdjoint) = (Reserve(length), Reserve(length));
         state->Heap = heap.Address;

@@ -20,7 +20,8 @@ internal unsafe struct MachineState
     public const int LaneCount = 8;
 
     // Byte offsets, for the emitter.
-    public const int ResultsAt = 0, HeapAt = 16, HeapAdjointAt = 24, HeapTopAt = 32, HeapCapacityAt = 36, RequestedAt = 40, FailedLanesAt = 44;
+    public const int ResultsAt = 0, HeapAt = 16, HeapAdjointAt = 24;
+    public const int HeapTopAt = 32, HeapCapacityAt = 36, RequestedAt = 40, FailedLanesAt = 44;
     public const int CancelledAt = 48, OwnerAt = 56, RngAt = 64, ScratchAt = 128, FaultValuesAt = 384, WorkspaceAt = 768;
 
     [FieldOffset(ResultsAt + Buffer.TargetSlot * sizeof(double))]

@@ -84,7 +84,9 @@ internal sealed partial class Builder
     }
 
     private static double[]? AsNumbers(Node[] arguments) =>
-        Array.TrueForAll(arguments, argument => argument is Constant) ? Array.ConvertAll(arguments, argument => ((Constant)argument).Value) : null;
+        Array.TrueForAll(arguments, argument => argument is Constant)
+            ? Array.ConvertAll(arguments, argument => ((Constant)argument).Value)
+            : null;
 
     /// <summary>Rewrites that are exact, the sign of a zero aside.</summary>
     private Node? Identity(Op op, Node[] x) => op switch
@@ -106,7 +108,8 @@ internal sealed partial class Builder
         Op.Equal when x[0].Op == Op.Select && x[1] is Constant c && x[0][1] is Constant a && x[0][2] is Constant b && a.Value != b.Value =>
             a.Value == c.Value ? x[0][0] : b.Value == c.Value ? Not(x[0][0]) : Bool(false),
         Op.ToReal when x[0].Op == Op.ToInt && x[0][0] is Access { Buffer.Kind: ValueKind.Int } stored => stored,
-        Op.ToReal when x[0].Op == Op.Select && x[0][1] is Constant a && x[0][2] is Constant b => Select(x[0][0], Real(a.Value), Real(b.Value)),
+        Op.ToReal when x[0].Op == Op.Select && x[0][1] is Constant a && x[0][2] is Constant b =>
+            Select(x[0][0], Real(a.Value), Real(b.Value)),
         Op.ToInt when x[0].Op == Op.ToReal => x[0][0],
         Op.Chain when x[0] is Constant && x.Where((_, i) => i % 2 == 1).All(input => input is Constant) => x[0],
         _ => null,
@@ -147,7 +150,8 @@ internal sealed partial class Builder
 
         // Before differentiation a real must stay under its branch: were the branch not taken, its zero adjoint could meet an
         // infinite partial and make NaN.
-        bool speculate = mode == BuildMode.Speculative || (mode == BuildMode.Optimising && Array.TrueForAll(arguments, x => x.Kind != ValueKind.Real) && kind != ValueKind.Real);
+        bool speculate = mode == BuildMode.Speculative
+            || (mode == BuildMode.Optimising && Array.TrueForAll(arguments, x => x.Kind != ValueKind.Real) && kind != ValueKind.Real);
         return values[key] = Append(node, Outermost(DepthOf(arguments), speculate, static _ => true));
     }
 

@@ -125,7 +125,9 @@ internal sealed partial class Builder
         return depth;
     }
 
-    /// <summary>The depth of the outermost block, no shallower than <paramref name="limit"/>, that a node can move to by leaving loops.</summary>
+    /// <summary>
+    /// The depth of the outermost block, no shallower than <paramref name="limit"/>, that a node can move to by leaving loops.
+    /// </summary>
     private int Outermost(int limit, bool speculate, Predicate<LoopScope> mayLeave)
     {
         int best = Current.Depth;
@@ -171,7 +173,9 @@ internal sealed partial class Builder
 
     private Node Append(Node node) => Append(node, Current.Depth);
 
-    /// <summary>Appending to an outer block puts the node ahead of the loop under construction, which is appended when it is complete.</summary>
+    /// <summary>
+    /// Appending to an outer block puts the node ahead of the loop under construction, which is appended when it is complete.
+    /// </summary>
     private Node Append(Node node, int depth)
     {
         node.Parent = scopes[depth].Block;

@@ -42,7 +42,8 @@ internal sealed class KnownMemory
     {
         KnownMemory joined = this;
         foreach (Buffer buffer in written)
-            joined = joined.Set(buffer, Array.FindAll(afterThen.EntriesOf(buffer), entry => afterElse.Find(buffer, entry.Index) == entry.Value));
+            joined =
+                joined.Set(buffer, Array.FindAll(afterThen.EntriesOf(buffer), entry => afterElse.Find(buffer, entry.Index) == entry.Value));
         return joined;
     }
 

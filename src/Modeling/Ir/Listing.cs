@@ -38,7 +38,8 @@ internal sealed class Listing
                 WhileLoop loop => Name(loop.Again),
                 _ => "",
             };
-            string[] words = [node.Kind == ValueKind.None ? "" : $"{Name(node)} =", node.Op.ToString(), subject, .. node.Arguments.Select(Name)];
+            string[] words =
+                [node.Kind == ValueKind.None ? "" : $"{Name(node)} =", node.Op.ToString(), subject, .. node.Arguments.Select(Name)];
             text.Append(indent).AppendJoin(' ', words.Where(word => word != "")).Append('\n');
             foreach (Block inner in node.Blocks.Where(inner => inner.Nodes.Count > 0))
             {
@@ -49,9 +50,10 @@ internal sealed class Listing
         }
     }
 
-    private string Name(Node node) => node is Constant constant ? constant.Value.ToString(CultureInfo.InvariantCulture) : $"%{Number(node)}";
+    private string Name(Node node) =>
+        node is Constant constant ? constant.Value.ToString(CultureInfo.InvariantCulture) : $"%{Number(node)}";
 
     private string Name(Buffer? buffer) => buffer is null ? "null" : $"{buffer.Name}#{Number(buffer)}";
 
-    private int Number(object item) => numbers.TryGetValue(item, out int number) ? number : numbers[item] = numbers.Count;
+    private int Number(object item) => numbers.GetOrAdd(item, () => numbers.Count);
 }

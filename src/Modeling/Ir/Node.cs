@@ -109,7 +109,8 @@ internal sealed class Constant(ValueKind kind, double value) : Node(Op.Constant,
 }
 
 /// <summary>A call of a primitive, pure (<see cref="Op.Apply"/>) or drawing from the random stream (<see cref="Op.Random"/>).</summary>
-internal sealed class Apply(Primitive function, Node[] arguments) : Node(function.IsRandom ? Op.Random : Op.Apply, ValueKind.Real, arguments)
+internal sealed class Apply(Primitive function, Node[] arguments)
+    : Node(function.IsRandom ? Op.Random : Op.Apply, ValueKind.Real, arguments)
 {
     public Primitive Function { get; } = function;
 }

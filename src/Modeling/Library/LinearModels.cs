@@ -26,7 +26,8 @@ internal static class LinearModels
         call =>
         {
             Operand slope = call.Algebra.Multiply(call[1], call[3], call[1].Rank == 2 ? StanType.Vector : StanType.Real, call.Site);
-            Operand predictor = call.Lowerer.Operate(BinaryOperator.Add, call[2], slope, call[2].Rank + slope.Rank > 0 ? StanType.Vector : StanType.Real, call.Site);
+            Operand predictor = call.Lowerer.Operate(
+                BinaryOperator.Add, call[2], slope, call[2].Rank + slope.Rank > 0 ? StanType.Vector : StanType.Real, call.Site);
             return call.Call(density, [call[0], predictor, .. call.Arguments[4..]]);
         });
 }

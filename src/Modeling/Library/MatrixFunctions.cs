@@ -10,8 +10,9 @@ internal static class MatrixFunctions
 {
     public static IEnumerable<Overload> Overloads() =>
     [
-        Generic("sum", "sum(matrix or sequence)", t => t is [var x] && (x.Rank == 1 || x == Matrix) ? (x.Base == BaseType.Int ? Int : Real) : null, c =>
-            Operand.Scalar(c.Containers.Sum(c[0]))),
+        Generic("sum", "sum(matrix or sequence)",
+            t => t is [var x] && (x.Rank == 1 || x == Matrix) ? (x.Base == BaseType.Int ? Int : Real) : null,
+            c => Operand.Scalar(c.Containers.Sum(c[0]))),
         Generic("dot_product", "real dot_product(sequence, sequence)", t => t is [{ Rank: 1 }, { Rank: 1 }] ? Real : null, c =>
             Operand.Scalar(c.Algebra.Dot(c[0], c[1], c.Site))),
         Generic("dot_self", "real dot_self(sequence)", t => t is [{ Rank: 1 }] ? Real : null, c => c.Call("sum", c.Call("square", c[0]))),

@@ -24,7 +24,10 @@ internal sealed record Overload(string Name, Func<string> Form, Func<StanType[],
 
     /// <summary>A form for many types. It gives way to any exact one.</summary>
     public static Overload Generic(string name, string form, Func<StanType[], StanType?> result, Func<Invocation, Operand> lower) =>
-        new(name, () => form, types => result(types) is { } type && Array.TrueForAll(types, each => each.IsNumeric) ? new Fit(type, Fit.Generic) : null, lower);
+        new(
+            name, () => form,
+            types => result(types) is { } type && Array.TrueForAll(types, each => each.IsNumeric) ? new Fit(type, Fit.Generic) : null,
+            lower);
 }
 
 /// <summary>An overload accepts a call. Of several that do, the one with the lowest cost is chosen.</summary>

@@ -9,7 +9,8 @@ namespace Catena.Modeling.Library;
 /// <summary>What library code is built from, beyond Stan's operators.</summary>
 /// <remarks>
 /// <list type="bullet">
-/// <item><c>raw_exp(x)</c> and the other <c>raw_</c> functions compute a value and pass no gradient on; <c>draw_</c> ones are random.</item>
+/// <item><c>raw_exp(x)</c> and the other <c>raw_</c> functions compute a value and pass no gradient on;
+/// <c>draw_</c> ones are random.</item>
 /// <item><c>with_derivatives(value, x, dx, y, dy, …)</c> is the value, with the given partial derivatives and no others. With the value
 /// alone it stops gradients. A partial that is not needed is not computed.</item>
 /// <item><c>select(condition, a, b)</c> computes both and needs no branch. Outside <c>with_derivatives</c>, an infinite partial in
@@ -42,43 +43,54 @@ internal static class Primitives
         }
 
         for (int pairs = 0; pairs <= MaxDerivatives; pairs++)
-            yield return Overload.Exact("with_derivatives", [.. Enumerable.Repeat(real, 1 + 2 * pairs)], real, call => Operand.Scalar(call.Builder.Pure(Op.Chain, Values(call))));
+            yield return Overload.Exact("with_derivatives", [.. Enumerable.Repeat(real, 1 + 2 * pairs)], real, call =>
+                Operand.Scalar(call.Builder.Pure(Op.Chain, Values(call))));
         foreach (StanType type in new[] { StanType.Int, real })
         {
             yield return Overload.Exact("select", [StanType.Int, type, type], type, call =>
                 Operand.Scalar(call.Builder.Select(call.Builder.Convert(call[0].Value, ValueKind.Bool), call[1].Value, call[2].Value)));
         }
 
-        yield return Overload.Exact("is_constant", [real], StanType.Int, call => Operand.Scalar(call.Builder.Int(call[0].Value is Constant ? 1 : 0)));
-        yield return Overload.Exact("truncate", [real], StanType.Int, call => Operand.Scalar(call.Builder.Convert(call[0].Value, ValueKind.Int)));
+        yield return Overload.Exact("is_constant", [real], StanType.Int, call =>
+            Operand.Scalar(call.Builder.Int(call[0].Value is Constant ? 1 : 0)));
+        yield return Overload.Exact("truncate", [real], StanType.Int, call =>
+            Operand.Scalar(call.Builder.Convert(call[0].Value, ValueKind.Int)));
         yield return Number("positive_infinity", double.PositiveInfinity);
         yield return Number("negative_infinity", double.NegativeInfinity);
         yield return Number("not_a_number", double.NaN);
-        yield return Overload.Exact("min", [StanType.Int, StanType.Int], StanType.Int, call => Operand.Scalar(call.Builder.Min(call[0].Value, call[1].Value)));
-        yield return Overload.Exact("max", [StanType.Int, StanType.Int], StanType.Int, call => Operand.Scalar(call.Builder.Max(call[0].Value, call[1].Value)));
+        yield return Overload.Exact("min", [StanType.Int, StanType.Int], StanType.Int, call =>
+            Operand.Scalar(call.Builder.Min(call[0].Value, call[1].Value)));
+        yield return Overload.Exact("max", [StanType.Int, StanType.Int], StanType.Int, call =>
+            Operand.Scalar(call.Builder.Max(call[0].Value, call[1].Value)));
     }
 
     private static Primitive[] All() =>
     [
         Exp, Log, Log1p, Sqrt, Abs,
-        Unary("expm1", SpecialFunctions.Expm1), Unary("log10", Math.Log10), Unary("log2", Math.Log2), Unary("cbrt", Math.Cbrt), Binary("pow", Math.Pow),
-        Unary("floor", Math.Floor), Unary("ceil", Math.Ceiling), Unary("trunc", Math.Truncate), Binary("fmod", Modulus), Binary("hypot", double.Hypot),
+        Unary("expm1", SpecialFunctions.Expm1), Unary("log10", Math.Log10), Unary("log2", Math.Log2), Unary("cbrt", Math.Cbrt),
+        Binary("pow", Math.Pow),
+        Unary("floor", Math.Floor), Unary("ceil", Math.Ceiling), Unary("trunc", Math.Truncate), Binary("fmod", Modulus),
+        Binary("hypot", double.Hypot),
         Unary("sin", Math.Sin), Unary("cos", Math.Cos), Unary("tan", Math.Tan),
         Unary("asin", Math.Asin), Unary("acos", Math.Acos), Unary("atan", Math.Atan), Binary("atan2", Math.Atan2),
         Unary("sinh", Math.Sinh), Unary("cosh", Math.Cosh), Unary("tanh", Math.Tanh),
         Unary("asinh", Math.Asinh), Unary("acosh", Math.Acosh), Unary("atanh", Math.Atanh),
         Unary("erf", SpecialFunctions.Erf), Unary("erfc", SpecialFunctions.Erfc),
-        Unary("Phi", SpecialFunctions.NormalCdf), Unary("log_Phi", SpecialFunctions.LogNormalCdf), Unary("inv_Phi", SpecialFunctions.NormalQuantile),
+        Unary("Phi", SpecialFunctions.NormalCdf), Unary("log_Phi", SpecialFunctions.LogNormalCdf),
+        Unary("inv_Phi", SpecialFunctions.NormalQuantile),
         Unary("lgamma", SpecialFunctions.LogGamma), Unary("tgamma", SpecialFunctions.Gamma),
         Unary("digamma", SpecialFunctions.Digamma), Unary("trigamma", SpecialFunctions.Trigamma),
         Binary("lbeta", SpecialFunctions.LogBeta), Binary("lchoose", SpecialFunctions.LogChoose),
-        Binary("gamma_p", SpecialFunctions.GammaP), Binary("gamma_q", SpecialFunctions.GammaQ), Binary("gamma_p_da", SpecialFunctions.GammaPDerivativeA),
+        Binary("gamma_p", SpecialFunctions.GammaP), Binary("gamma_q", SpecialFunctions.GammaQ),
+        Binary("gamma_p_da", SpecialFunctions.GammaPDerivativeA),
         Ternary("inc_beta", SpecialFunctions.IncompleteBeta),
-        Ternary("inc_beta_da", SpecialFunctions.IncompleteBetaDerivativeA), Ternary("inc_beta_db", SpecialFunctions.IncompleteBetaDerivativeB),
+        Ternary("inc_beta_da", SpecialFunctions.IncompleteBetaDerivativeA),
+        Ternary("inc_beta_db", SpecialFunctions.IncompleteBetaDerivativeB),
         Binary("log_gamma_p", SpecialFunctions.LogGammaP), Binary("log_gamma_p_da", SpecialFunctions.LogGammaPDerivativeA),
         Binary("log_gamma_q", SpecialFunctions.LogGammaQ), Binary("log_gamma_q_da", SpecialFunctions.LogGammaQDerivativeA),
         Ternary("log_beta_tail", SpecialFunctions.LogBetaTail),
-        Ternary("log_beta_tail_da", SpecialFunctions.LogBetaTailDerivativeA), Ternary("log_beta_tail_db", SpecialFunctions.LogBetaTailDerivativeB),
+        Ternary("log_beta_tail_da", SpecialFunctions.LogBetaTailDerivativeA),
+        Ternary("log_beta_tail_db", SpecialFunctions.LogBetaTailDerivativeB),
         new("draw_uniform", new Primitive.Draw0(Uniform)), new("draw_normal", new Primitive.Draw0(Normal)),
         new("draw_gamma", new Primitive.Draw1(Variates.Gamma)), new("draw_poisson", new Primitive.Draw1(Variates.Poisson)),
         new("draw_binomial", new Primitive.Draw2(Variates.Binomial)),
@@ -90,7 +102,8 @@ internal static class Primitives
 
     private static Primitive Ternary(string name, Func<double, double, double, double> function) => new($"raw_{name}", function);
 
-    private static Overload Number(string name, double value) => Overload.Exact(name, [], StanType.Real, call => Operand.Scalar(call.Builder.Real(value)));
+    private static Overload Number(string name, double value) =>
+        Overload.Exact(name, [], StanType.Real, call => Operand.Scalar(call.Builder.Real(value)));
 
     private static Node[] Values(Invocation call) => Array.ConvertAll(call.Arguments, argument => argument.Value);
 

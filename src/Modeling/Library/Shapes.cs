@@ -14,10 +14,13 @@ internal static class Shapes
 
     private static IEnumerable<Overload> Measures() =>
     [
-        Generic("rows", "int rows(vector, row_vector or matrix)", t => t is [var x] && IsAlgebraic(x) ? Int : null, c => Operand.Scalar(c.Algebra.AsMatrix(c[0]).Sizes[0])),
-        Generic("cols", "int cols(vector, row_vector or matrix)", t => t is [var x] && IsAlgebraic(x) ? Int : null, c => Operand.Scalar(c.Algebra.AsMatrix(c[0]).Sizes[1])),
+        Generic("rows", "int rows(vector, row_vector or matrix)", t => t is [var x] && IsAlgebraic(x) ? Int : null,
+            c => Operand.Scalar(c.Algebra.AsMatrix(c[0]).Sizes[0])),
+        Generic("cols", "int cols(vector, row_vector or matrix)", t => t is [var x] && IsAlgebraic(x) ? Int : null,
+            c => Operand.Scalar(c.Algebra.AsMatrix(c[0]).Sizes[1])),
         Generic("num_elements", "int num_elements(T)", t => t is [_] ? Int : null, c => Operand.Scalar(c.Containers.Length(c[0].Sizes))),
-        Generic("size", "int size(T)", t => t is [_] ? Int : null, c => Operand.Scalar(c[0].Type.IsArray ? c[0].Sizes[0] : c.Containers.Length(c[0].Sizes))),
+        Generic("size", "int size(T)", t => t is [_] ? Int : null,
+            c => Operand.Scalar(c[0].Type.IsArray ? c[0].Sizes[0] : c.Containers.Length(c[0].Sizes))),
         Generic("dims", "array[] int dims(T)", t => t is [_] ? Int.ArrayOf() : null, Dimensions),
     ];
 
@@ -34,40 +37,48 @@ internal static class Shapes
 
     private static IEnumerable<Overload> Parts() =>
     [
-        Generic("head", "T head(T, int)", t => t is [var x, var n] && IsSequence(x) && n == Int ? x : null, c => Cut(c, Run(c, 0, c.Builder.Int(1), 1))),
+        Generic("head", "T head(T, int)", t => t is [var x, var n] && IsSequence(x) && n == Int ? x : null,
+            c => Cut(c, Run(c, 0, c.Builder.Int(1), 1))),
         Generic("tail", "T tail(T, int)", t => t is [var x, var n] && IsSequence(x) && n == Int ? x : null, c =>
             Cut(c, Run(c, 0, c.Builder.Add(c.Builder.Subtract(c[0].Sizes[0], c[1].Value), c.Builder.Int(1)), 1))),
-        Generic("segment", "T segment(T, int, int)", t => t is [var x, var i, var n] && IsSequence(x) && i == Int && n == Int ? x : null, c => Cut(c, Run(c, 0, c[1].Value, 2))),
-        Generic("reverse", "T reverse(T)", t => t is [var x] && IsSequence(x) ? x : null, c =>
-            Cut(c, new Selection(c[0].Sizes[0], i => c.Builder.Subtract(c.Builder.Add(c[0].Sizes[0], c.Builder.Int(-1)), i), IsRun: false))),
+        Generic("segment", "T segment(T, int, int)", t => t is [var x, var i, var n] && IsSequence(x) && i == Int && n == Int ? x : null,
+            c => Cut(c, Run(c, 0, c[1].Value, 2))),
+        Generic("reverse", "T reverse(T)", t => t is [var x] && IsSequence(x) ? x : null, Reverse),
         Exact("row", [Matrix, Int], RowVector, c => Cut(c, Pick(c, 0, 1))),
         Exact("col", [Matrix, Int], Vector, c => Cut(c, Selection.All(c[0].Sizes[0]), Pick(c, 1, 1))),
         Exact("sub_col", [Matrix, Int, Int, Int], Vector, c => Cut(c, Run(c, 0, c[1].Value, 3), Pick(c, 1, 2))),
         Exact("sub_row", [Matrix, Int, Int, Int], RowVector, c => Cut(c, Pick(c, 0, 1), Run(c, 1, c[2].Value, 3))),
         Exact("block", [Matrix, Int, Int, Int, Int], Matrix, c => Cut(c, Run(c, 0, c[1].Value, 3), Run(c, 1, c[2].Value, 4))),
-        Exact("diagonal", [Matrix], Vector, c => new Operand(Vector, [c.Builder.Min(c[0].Sizes[0], c[0].Sizes[1])], at => c[0].At([at[0], at[0]]))),
+        Exact("diagonal", [Matrix], Vector,
+            c => new Operand(Vector, [c.Builder.Min(c[0].Sizes[0], c[0].Sizes[1])], at => c[0].At([at[0], at[0]]))),
     ];
 
     private static IEnumerable<Overload> Conversions() =>
     [
-        Generic("transpose", "transpose(vector, row_vector or matrix)", t => t is [var x] ? TypeRules.Of(UnaryOperator.Transpose, x) : null, c => c.Algebra.Transpose(c[0])),
+        Generic("transpose", "transpose(vector, row_vector or matrix)", t => t is [var x] ? TypeRules.Of(UnaryOperator.Transpose, x) : null,
+            c => c.Algebra.Transpose(c[0])),
         Generic("to_vector", "vector to_vector(matrix or sequence)", t => t is [var x] && IsFlat(x) ? Vector : null, Flatten),
-        Generic("to_row_vector", "row_vector to_row_vector(matrix or sequence)", t => t is [var x] && IsFlat(x) ? RowVector : null, Flatten),
+        Generic("to_row_vector", "row_vector to_row_vector(matrix or sequence)",
+            t => t is [var x] && IsFlat(x) ? RowVector : null, Flatten),
         Generic("to_array_1d", "to_array_1d(vector, row_vector, matrix or array of scalars)", t =>
-            t is [{ Rank: > 0 } x] && (!x.IsArray || x.Rank == x.ArrayRank) ? (x.Base == BaseType.Int ? Int : Real).ArrayOf() : null, Flatten),
+            t is [{ Rank: > 0 } x] && (!x.IsArray || x.Rank == x.ArrayRank) ? (x.Base == BaseType.Int ? Int : Real).ArrayOf() : null,
+            Flatten),
         Exact("to_array_2d", [Matrix], Real.ArrayOf(2), Reindex),
         Generic("to_matrix", "matrix to_matrix(vector, row_vector, matrix, array[,] real or array[] row_vector)", t =>
-            t is [var x] && (IsAlgebraic(x) || (x.Rank == 2 && x.Base != BaseType.Vector)) ? Matrix : null, c => c[0].Rank == 1 ? c.Algebra.AsMatrix(c[0]) : Reindex(c)),
+            t is [var x] && (IsAlgebraic(x) || (x.Rank == 2 && x.Base != BaseType.Vector)) ? Matrix : null,
+            c => c[0].Rank == 1 ? c.Algebra.AsMatrix(c[0]) : Reindex(c)),
         Generic("to_matrix", "matrix to_matrix(matrix or sequence, int, int), with a last int that is 0 for row-major order", t =>
             t.Length is 3 or 4 && IsFlat(t[0]) && t.Skip(1).All(size => size == Int) ? Matrix : null, Reshape),
     ];
 
     private static IEnumerable<Overload> Joins() =>
     [
-        Generic("append_row", "append_row(vector or real, vector or real), append_row(matrix or row_vector, matrix or row_vector)", t => Joined(t, Vector, RowVector), c => Join(c, 0)),
-        Generic("append_col", "append_col(row_vector or real, row_vector or real), append_col(matrix or vector, matrix or vector)", t => Joined(t, RowVector, Vector), c =>
-            Join(c, c.Result.Rank - 1)),
-        Generic("append_array", "array[] T append_array(array[] T, array[] T)", t => t is [{ IsArray: true } a, var b] ? TypeRules.Common(a, b) : null, c => Join(c, 0)),
+        Generic("append_row", "append_row(vector or real, vector or real), append_row(matrix or row_vector, matrix or row_vector)",
+            t => Joined(t, Vector, RowVector), c => Join(c, 0)),
+        Generic("append_col", "append_col(row_vector or real, row_vector or real), append_col(matrix or vector, matrix or vector)",
+            t => Joined(t, RowVector, Vector), c => Join(c, c.Result.Rank - 1)),
+        Generic("append_array", "array[] T append_array(array[] T, array[] T)",
+            t => t is [{ IsArray: true } a, var b] ? TypeRules.Common(a, b) : null, c => Join(c, 0)),
     ];
 
     private static bool IsAlgebraic(StanType type) => type is { IsArray: false, Rank: > 0 };
@@ -78,11 +89,15 @@ internal static class Shapes
 
     private static Operand Dimensions(Invocation c)
     {
-        Node[] sizes = IsAlgebraic(c[0].Type with { ArrayRank = 0 }) && c[0].Type.Base != BaseType.Matrix
-            ? c[0].Type.Base == BaseType.Vector ? [.. c[0].Sizes, c.Builder.Int(1)] : [.. c[0].Sizes[..^1], c.Builder.Int(1), c[0].Sizes[^1]]
-            : c[0].Sizes;
-        return new Operand(c.Result, [c.Builder.Int(sizes.Length)], at => Enumerable.Range(0, sizes.Length)
-            .Aggregate((Node)c.Builder.Int(0), (others, d) => c.Builder.Select(c.Builder.Equal(at[0], c.Builder.Int(d)), sizes[d], others)));
+        Builder b = c.Builder;
+        Node[] sizes = c[0].Type.Base switch
+        {
+            BaseType.Vector => [.. c[0].Sizes, b.Int(1)],
+            BaseType.RowVector => [.. c[0].Sizes[..^1], b.Int(1), c[0].Sizes[^1]],
+            _ => c[0].Sizes,
+        };
+        return new Operand(c.Result, [b.Int(sizes.Length)], at => Enumerable.Range(0, sizes.Length)
+            .Aggregate((Node)b.Int(0), (others, d) => b.Select(b.Equal(at[0], b.Int(d)), sizes[d], others)));
     }
 
     /// <summary>The first argument under new leading dimensions.</summary>
@@ -90,7 +105,10 @@ internal static class Shapes
     {
         Operand value = c.Containers.Computed(c[0]);
         Node[] sizes = c.Containers.CheckedSizes([.. c.Arguments.Skip(1).Select(size => size.Value), .. value.Sizes], c.Site);
-        return new Operand(c.Result, sizes, at => value.At(at[(c.Arguments.Length - 1)..])) { AtPosition = value.Rank == 0 ? _ => value.Value : null };
+        return new Operand(c.Result, sizes, at => value.At(at[(c.Arguments.Length - 1)..]))
+        {
+            AtPosition = value.Rank == 0 ? _ => value.Value : null,
+        };
     }
 
     private static Selection Run(Invocation c, int dimension, Node first, int countArgument) =>
@@ -99,6 +117,12 @@ internal static class Shapes
     private static Selection Pick(Invocation c, int dimension, int argument) => c.Indexing.Pick(c[argument], c[0].Sizes[dimension], c.Site);
 
     private static Operand Cut(Invocation c, params Selection[] selections) => c.Indexing.Apply(c[0], selections, c.Result);
+
+    private static Operand Reverse(Invocation c)
+    {
+        Node size = c[0].Sizes[0];
+        return Cut(c, new Selection(size, i => c.Builder.Subtract(c.Builder.Add(size, c.Builder.Int(-1)), i), IsRun: false));
+    }
 
     private static Operand Flatten(Invocation c) => c.Containers.Flattened(c[0], c.Result);
 
@@ -112,10 +136,13 @@ internal static class Shapes
         Node[] sizes = c.Containers.CheckedSizes([c[1].Value, c[2].Value], c.Site);
         c.Containers.Match(flat.Sizes[0], c.Containers.Length(sizes), c.Site, "{} elements cannot make a matrix of {} elements");
         Node byColumns = c.Arguments.Length == 4 ? b.Convert(c[3].Value, ValueKind.Bool) : b.Bool(true);
-        return new Operand(Matrix, sizes, at => flat.At([b.Select(byColumns, b.Add(b.Multiply(at[1], sizes[0]), at[0]), b.Add(b.Multiply(at[0], sizes[1]), at[1]))]));
+        return new Operand(Matrix, sizes, at =>
+            flat.At([b.Select(byColumns, b.Add(b.Multiply(at[1], sizes[0]), at[0]), b.Add(b.Multiply(at[0], sizes[1]), at[1]))]));
     }
 
-    /// <summary>The type of two pieces joined along a <paramref name="line"/>, or stacked from matrices and <paramref name="slice"/>s.</summary>
+    /// <summary>
+    /// The type of two pieces joined along a <paramref name="line"/>, or stacked from matrices and <paramref name="slice"/>s.
+    /// </summary>
     private static StanType? Joined(StanType[] types, StanType line, StanType slice) =>
         types.Length != 2 ? null
         : types.Contains(line) && types.All(type => type == line || type.IsScalar) ? line
@@ -132,7 +159,9 @@ internal static class Shapes
     private static Operand Join(Invocation c, int along)
     {
         Operand[] pieces = Array.ConvertAll(c.Arguments, piece =>
-            piece.Rank == 0 ? new Operand(c.Result, [c.Builder.Int(1)], _ => piece.Value) : c.Result == Matrix ? c.Algebra.AsMatrix(piece) : piece);
+            piece.Rank == 0 ? new Operand(c.Result, [c.Builder.Int(1)], _ => piece.Value)
+            : c.Result == Matrix ? c.Algebra.AsMatrix(piece)
+            : piece);
         if (c.Result.IsArray)
         {
             pieces[0] = UnlessEmpty(c.Builder, pieces[0], pieces[1]);

@@ -51,12 +51,14 @@ internal sealed class StandardLibrary : IFunctionLibrary
     public Operand Lower(Lowerer lowerer, string name, Site site, Operand[] arguments)
     {
         StanType[] types = Array.ConvertAll(arguments, argument => argument.Type);
-        Choice choice = Choose(name, types) ?? throw new InvalidOperationException($"The library has no {name}({string.Join(", ", types)}).");
+        Choice choice = Choose(name, types)
+            ?? throw new InvalidOperationException($"The library has no {name}({string.Join(", ", types)}).");
         return lowerer.Containers.As(choice.Overload.Lower(new Invocation(lowerer, site, arguments, choice.Fit.Result)), choice.Fit.Result);
     }
 
     private Choice? Choose(string name, StanType[] types) => overloads[name]
-        .Select(overload => overload.Accepts(types) is { } fit ? new Choice(overload, fit) : null).OfType<Choice>().MinBy(choice => choice.Fit.Cost);
+        .Select(overload => overload.Accepts(types) is { } fit ? new Choice(overload, fit) : null)
+        .OfType<Choice>().MinBy(choice => choice.Fit.Cost);
 
     /// <summary>A function is type-checked when it is first used, so a program pays only for what it calls.</summary>
     private IEnumerable<Overload> Define(FunctionDefinition definition)

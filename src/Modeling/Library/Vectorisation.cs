@@ -13,7 +13,8 @@ namespace Catena.Modeling.Library;
 /// <item>Any other function of one or two scalars applies to each element of any container.</item>
 /// <item>A parameter named <c>elements</c> takes a vector, row vector or matrix too, flattened.</item>
 /// <item>A parameter named <c>sequence</c> takes a vector or row vector too, and the result then has that type.</item>
-/// <item>In a density, a parameter of type <c>array[] vector</c> takes a vector or row vector, which is repeated, or an array of either.</item>
+/// <item>In a density, a parameter of type <c>array[] vector</c> takes a vector or row vector, which is repeated, or an array
+/// of either.</item>
 /// </list>
 /// </remarks>
 internal static class Vectorisation
@@ -30,7 +31,8 @@ internal static class Vectorisation
         bool isScalar = parameters.Length > 0 && Array.TrueForAll(parameters, type => type.IsScalar) && function.Result.IsScalar;
         Overload? derived = function.Parameters switch
         {
-            _ when isScalar && (isProbability || FunctionNames.Suffix(function.Name) == "_rng") => Distribution(function, parameters, inline),
+            _ when isScalar && (isProbability || FunctionNames.Suffix(function.Name) == "_rng") =>
+                Distribution(function, parameters, inline),
             _ when isScalar && parameters.Length <= 2 => Elementwise(function, parameters, inline),
             [{ Name: "elements" or "sequence", Type.Base: BaseType.Real }] => OverElements(function, inline),
             _ => null,
@@ -75,44 +77,59 @@ internal static class Vectorisation
         bool keepsType = function.Parameters[0].Name == "sequence";
         return Overload.Generic(
             function.Name,
-            keepsType ? $"T {function.Name}(T), for a vector or row vector" : $"{function.Result} {function.Name}(vector, row_vector or matrix)",
-            types => types is [{ IsArray: false, Rank: var rank } type] && (rank == 1 || (rank == 2 && !keepsType)) ? (keepsType ? type : function.Result) : null,
+            keepsType
+                ? $"T {function.Name}(T), for a vector or row vector"
+                : $"{function.Result} {function.Name}(vector, row_vector or matrix)",
+            types => types is [{ IsArray: false, Rank: var rank } type] && (rank == 1 || (rank == 2 && !keepsType))
+                ? (keepsType ? type : function.Result)
+                : null,
             call => inline(call with { Arguments = [call.Containers.Flattened(call[0], StanType.Real.ArrayOf())] }));
     }
 
     private static Overload Multivariate(FunctionDefinition function, StanType[] parameters, Func<Invocation, Operand> inline) => Derived(
         function, $"{function.Result}", type => type == Vectors ? "vectors" : $"{type}",
         types => types.Length == parameters.Length && types.Zip(parameters).All(pair =>
-            pair.Second == Vectors ? pair.First is { Base: BaseType.Vector or BaseType.RowVector, ArrayRank: <= 1 } : pair.First.Fits(pair.Second))
+            pair.Second == Vectors
+                ? pair.First is { Base: BaseType.Vector or BaseType.RowVector, ArrayRank: <= 1 }
+                : pair.First.Fits(pair.Second))
             ? new Fit(function.Result, Fit.Generic)
             : null,
         call =>
         {
-            Node count = call.Arguments.Where((argument, i) => parameters[i] == Vectors && argument.Type.IsArray).Select(argument => argument.Sizes[0])
+            Node count = call.Arguments.Where((argument, i) => parameters[i] == Vectors && argument.Type.IsArray)
+                .Select(argument => argument.Sizes[0])
                 .DefaultIfEmpty(call.Builder.Int(1)).Aggregate((a, b) => call.Containers.Match(a, b, call.Site));
             Operand Repeated(Operand vector)
             {
                 Storage storage = call.Containers.Computed(vector).Storage!;
-                return call.Containers.Stored(new Storage(storage.Buffer, at => storage.IndexOf([at[1]]), null), Vectors, [count, vector.Sizes[0]]);
+                return call.Containers.Stored(
+                    new Storage(storage.Buffer, at => storage.IndexOf([at[1]]), null), Vectors, [count, vector.Sizes[0]]);
             }
 
-            return inline(call with
-            {
-                Arguments = [.. call.Arguments.Select((argument, i) => parameters[i] != Vectors || argument.Type.IsArray ? argument : Repeated(argument))],
-            });
+            Operand AsArray(Operand argument, int i) => parameters[i] != Vectors || argument.Type.IsArray ? argument : Repeated(argument);
+            return inline(call with { Arguments = [.. call.Arguments.Select(AsArray)] });
         });
 
     private static Overload Derived(
-        FunctionDefinition function, string result, Func<StanType, string> describe, Func<StanType[], Fit?> accepts, Func<Invocation, Operand> lower) =>
-        new(function.Name, () => $"{result} {function.Name}({string.Join(", ", function.Parameters.Select(parameter => describe(parameter.Type)))})", accepts, lower);
+        FunctionDefinition function,
+        string result,
+        Func<StanType, string> describe,
+        Func<StanType[], Fit?> accepts,
+        Func<Invocation, Operand> lower)
+    {
+        IEnumerable<string> parameters = function.Parameters.Select(parameter => describe(parameter.Type));
+        return new(function.Name, () => $"{result} {function.Name}({string.Join(", ", parameters)})", accepts, lower);
+    }
 
     /// <summary>Fits if the arguments' elements fit the scalar parameters.</summary>
     private static Fit? Elements(StanType[] types, StanType[] parameters, StanType result) =>
         Array.TrueForAll(types, type => type.IsNumeric)
-        && new Signature("", [.. parameters], result, false).Promotions([.. types.Select(type => type.Base == BaseType.Int ? StanType.Int : StanType.Real)]) is { } promotions
+        && new Signature("", [.. parameters], result, false).Promotions(
+            [.. types.Select(type => type.Base == BaseType.Int ? StanType.Int : StanType.Real)]) is { } promotions
             ? new Fit(result, Fit.Generic + promotions)
             : null;
 
     private static Operand Each(Invocation call, StanType type, Func<Invocation, Operand> inline) =>
-        call.Containers.Map(type, call.Arguments, call.Site, x => inline(call with { Arguments = Array.ConvertAll(x, Operand.Scalar) }).Value);
+        call.Containers.Map(type, call.Arguments, call.Site, x =>
+            inline(call with { Arguments = Array.ConvertAll(x, Operand.Scalar) }).Value);
 }

@@ -18,13 +18,18 @@ internal sealed class Algebra(Builder builder, Containers containers)
     private static readonly Kernel ProductKernel =
         new(typeof(MatrixProduct), static (b, n) => [b.Multiply(n[0], n[1]), b.Multiply(n[1], n[2]), b.Multiply(n[0], n[2])]);
 
-    private static readonly Kernel CholeskyKernel = new(typeof(Cholesky), static (b, n) => [b.Multiply(n[0], n[0]), b.Multiply(n[0], n[0])]);
+    private static readonly Kernel CholeskyKernel =
+        new(typeof(Cholesky), static (b, n) => [b.Multiply(n[0], n[0]), b.Multiply(n[0], n[0])]);
 
     private static readonly Kernel LowerSolveKernel =
         new(typeof(LowerSolve), static (b, n) => [b.Multiply(n[0], n[0]), b.Multiply(n[0], n[1]), b.Multiply(n[0], n[1])]);
 
     private static readonly Kernel LuKernel = new(typeof(LuSolve), static (b, n) =>
-        [b.Multiply(n[0], n[0]), b.Multiply(n[0], n[1]), b.Add(b.Multiply(n[0], b.Add(b.Add(n[0], n[1]), b.Int(1))), b.Int(LuSolve.HeaderLength))]);
+    [
+        b.Multiply(n[0], n[0]),
+        b.Multiply(n[0], n[1]),
+        b.Add(b.Multiply(n[0], b.Add(b.Add(n[0], n[1]), b.Int(1))), b.Int(LuSolve.HeaderLength)),
+    ]);
 
     public Operand Transpose(Operand value)
     {
@@ -49,7 +54,8 @@ internal sealed class Algebra(Builder builder, Containers containers)
     }
 
     public Node Dot(Operand left, Operand right, Site site) => containers.Sum(containers.Map(
-        StanType.Vector, [left, right], site, x => builder.Multiply(builder.Convert(x[0], ValueKind.Real), builder.Convert(x[1], ValueKind.Real))));
+        StanType.Vector, [left, right], site, x =>
+            builder.Multiply(builder.Convert(x[0], ValueKind.Real), builder.Convert(x[1], ValueKind.Real))));
 
     public Operand Multiply(Operand left, Operand right, StanType type, Site site)
     {
@@ -77,33 +83,40 @@ internal sealed class Algebra(Builder builder, Containers containers)
     public Operand CholeskyOf(Operand matrix, Site site)
     {
         Node size = Order(matrix, site);
-        return Shaped(Run(CholeskyKernel, [matrix], [size], site.Rejection("the matrix must be symmetric and positive definite")), StanType.Matrix, [size, size]);
+        Fault fault = site.Rejection("the matrix must be symmetric and positive definite");
+        return Shaped(Run(CholeskyKernel, [matrix], [size], fault), StanType.Matrix, [size, size]);
     }
 
-    /// <summary>The x with <paramref name="matrix"/> x = <paramref name="right"/>; if <paramref name="isLower"/>, by the lower triangle alone.</summary>
+    /// <summary>
+    /// The x with <paramref name="matrix"/> x = <paramref name="right"/>; if <paramref name="isLower"/>, by the lower triangle alone.
+    /// </summary>
     public Operand Solve(Operand matrix, Operand right, bool isLower, Site site)
     {
         Operand columns = AsMatrix(right);
         Node[] sizes = [containers.Match(Order(matrix, site), columns.Sizes[0], site, InnerSizes), columns.Sizes[1]];
         Storage result = Run(isLower ? LowerSolveKernel : LuKernel, [matrix, columns], sizes, null);
-        return Shaped(isLower ? result : result with { Start = builder.Add(result.Start!, builder.Int(LuSolve.HeaderLength)) }, right.Type, sizes);
+        return Shaped(
+            isLower ? result : result with { Start = builder.Add(result.Start!, builder.Int(LuSolve.HeaderLength)) }, right.Type, sizes);
     }
 
     /// <summary>The log of the determinant's magnitude, and its sign.</summary>
     public Operand LogDeterminantAndSign(Operand matrix, Site site)
     {
         Operand nothing = containers.Allocate("nothing", StanType.Vector, [builder.Int(0)]);
-        return Shaped(Run(LuKernel, [matrix, nothing], [Order(matrix, site), builder.Int(0)], null), StanType.Vector, [builder.Int(2), builder.Int(1)]);
+        Storage result = Run(LuKernel, [matrix, nothing], [Order(matrix, site), builder.Int(0)], null);
+        return Shaped(result, StanType.Vector, [builder.Int(2), builder.Int(1)]);
     }
 
-    private Node Order(Operand matrix, Site site) => containers.Match(matrix.Sizes[0], matrix.Sizes[1], site, "the matrix must be square, but is {} by {}");
+    private Node Order(Operand matrix, Site site) =>
+        containers.Match(matrix.Sizes[0], matrix.Sizes[1], site, "the matrix must be square, but is {} by {}");
 
-    private Operand Shaped(Storage storage, StanType type, Node[] rowsAndColumns) => containers.View(storage.Buffer, storage.Start!, type, type.Base switch
-    {
-        BaseType.Vector => [rowsAndColumns[0]],
-        BaseType.RowVector => [rowsAndColumns[1]],
-        _ => rowsAndColumns,
-    });
+    private Operand Shaped(Storage storage, StanType type, Node[] rowsAndColumns) =>
+        containers.View(storage.Buffer, storage.Start!, type, type.Base switch
+        {
+            BaseType.Vector => [rowsAndColumns[0]],
+            BaseType.RowVector => [rowsAndColumns[1]],
+            _ => rowsAndColumns,
+        });
 
     private Storage Run(Kernel kernel, Operand[] inputs, Node[] sizes, Fault? fault)
     {
@@ -112,7 +125,8 @@ internal sealed class Algebra(Builder builder, Containers containers)
             .. inputs.Select(input => containers.Dense(input).Storage!),
             containers.Allocate("result", StanType.Vector, [kernel.Lengths(builder, sizes)[^1]]).Storage!,
         ];
-        builder.Kernel(kernel, isReverse: false, [.. operands.Select(operand => operand.Buffer)], fault, [.. operands.Select(operand => operand.Start!), .. sizes]);
+        Node[] arguments = [.. operands.Select(operand => operand.Start!), .. sizes];
+        builder.Kernel(kernel, isReverse: false, [.. operands.Select(operand => operand.Buffer)], fault, arguments);
         return operands[^1];
     }
 }

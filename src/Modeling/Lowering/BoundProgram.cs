@@ -3,14 +3,17 @@ using Catena.Modeling.Syntax;
 
 namespace Catena.Modeling.Lowering;
 
-/// <summary>A program whose data and transformed data are known, and with them the sizes of all its results. It yields the procedures.</summary>
+/// <summary>
+/// A program whose data and transformed data are known, and with them the sizes of all its results. It yields the procedures.
+/// </summary>
 internal sealed class BoundProgram
 {
     private readonly ProgramSyntax syntax;
     private readonly UserFunctions functions;
     private readonly IReadOnlyList<KnownValue> data;
 
-    public BoundProgram(ProgramSyntax syntax, UserFunctions functions, IReadOnlyList<KnownValue> data, IReadOnlyDictionary<string, int[]> shapes)
+    public BoundProgram(
+        ProgramSyntax syntax, UserFunctions functions, IReadOnlyList<KnownValue> data, IReadOnlyDictionary<string, int[]> shapes)
     {
         (this.syntax, this.functions, this.data, Shapes) = (syntax, functions, data, shapes);
         List<Coordinates> coordinates = [];
@@ -58,8 +61,9 @@ internal sealed class BoundProgram
             foreach (Operand value in block.OfType<Declaration>().Select(declaration => lowerer.Read(declaration.Name)))
             {
                 // The first index varies fastest, in arrays too.
-                lowerer.Containers.ForEach(value, [], at => builder.Store(draw, builder.Add(column, Enumerable.Range(0, value.Rank).Reverse()
-                    .Aggregate((Node)builder.Int(0), (index, d) => builder.Add(builder.Multiply(index, value.Sizes[d]), at[d]))), value.At(at)));
+                Node PositionOf(Node[] at) => Enumerable.Range(0, value.Rank).Reverse()
+                    .Aggregate((Node)builder.Int(0), (index, d) => builder.Add(builder.Multiply(index, value.Sizes[d]), at[d]));
+                lowerer.Containers.ForEach(value, [], at => builder.Store(draw, builder.Add(column, PositionOf(at)), value.At(at)));
                 column = builder.Add(column, lowerer.Containers.Length(value.Sizes));
             }
         }
@@ -102,7 +106,8 @@ internal sealed class BoundProgram
         Lowerer lowerer = new(compilation);
         foreach (KnownValue value in data)
             lowerer.Frame.Bind(value.Name, value.In(lowerer, Space.Constant));
-        IEnumerable<Statement> code = [.. syntax.Functions.Select(function => function.Body!), .. syntax.TransformedParameters, .. syntax.Model];
+        IEnumerable<Statement> code =
+            [.. syntax.Functions.Select(function => function.Body!), .. syntax.TransformedParameters, .. syntax.Model];
         if (code.SelectMany(SyntaxQueries.Expressions).Any(expression => expression is TargetValue))
             lowerer.Containers.KeepRunningTarget();
         return lowerer;
@@ -110,7 +115,8 @@ internal sealed class BoundProgram
 
     private void DefineParameters(Lowerer lowerer, Buffer position)
     {
-        lowerer.Frame.Parameters.UnionWith(syntax.Parameters.Concat(syntax.TransformedParameters.OfType<Declaration>()).Select(declaration => declaration.Name));
+        lowerer.Frame.Parameters.UnionWith(
+            syntax.Parameters.Concat(syntax.TransformedParameters.OfType<Declaration>()).Select(declaration => declaration.Name));
         foreach (Coordinates parameter in Parameters)
             Define(lowerer, parameter, position);
         LowerBlock(lowerer, syntax.TransformedParameters);
@@ -120,7 +126,8 @@ internal sealed class BoundProgram
     {
         Declaration declaration = parameter.Declaration;
         Operand place = parameter.Place(lowerer, position), free = place.Rank == 0 ? Operand.Scalar(place.Value) : place;
-        lowerer.Frame.Bind(declaration.Name, new Constraints(lowerer, declaration).Constrain(free, [.. Shapes[declaration.Name].Select(lowerer.Builder.Int)]));
+        Node[] sizes = [.. Shapes[declaration.Name].Select(lowerer.Builder.Int)];
+        lowerer.Frame.Bind(declaration.Name, new Constraints(lowerer, declaration).Constrain(free, sizes));
     }
 }
 
@@ -133,8 +140,9 @@ internal sealed record Coordinates(Declaration Declaration, int Start, int[] Sha
     public Operand Place(Lowerer lowerer, Buffer position)
     {
         Node start = lowerer.Builder.Int(Start);
-        return Shape.Length > 0
-            ? lowerer.Containers.View(position, start, Constraints.FreeType(Declaration), [.. Shape.Select(lowerer.Builder.Int)])
-            : new Operand(StanType.Real, [], _ => lowerer.Builder.Load(position, start)) { Storage = new Storage(position, _ => start, start) };
+        if (Shape.Length > 0)
+            return lowerer.Containers.View(position, start, Constraints.FreeType(Declaration), [.. Shape.Select(lowerer.Builder.Int)]);
+        Storage storage = new(position, _ => start, start);
+        return new Operand(StanType.Real, [], _ => lowerer.Builder.Load(position, start)) { Storage = storage };
     }
 }

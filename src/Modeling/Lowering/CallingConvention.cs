@@ -57,7 +57,8 @@ internal sealed class CallingConvention(Lowerer lowerer, FunctionDefinition func
             builder.Store(running, builder.Load(frame, Slot(start, TargetAt)));
     }
 
-    private int PositionOf(int argument) => ResultAt + 1 + function.Result.Rank + function.Parameters.Take(argument).Sum(parameter => 1 + parameter.Type.Rank);
+    private int PositionOf(int argument) =>
+        ResultAt + 1 + function.Result.Rank + function.Parameters.Take(argument).Sum(parameter => 1 + parameter.Type.Rank);
 
     private Node Slot(Node start, int position) => builder.Add(start, builder.Int(position));
 

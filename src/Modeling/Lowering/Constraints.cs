@@ -50,7 +50,8 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
             Structure.SumToZeroVector => (true, Math.Max(rows - 1, 0)),
             Structure.UnitVector => (rows > 0, rows),
             Structure.CholeskyFactorCorr or Structure.CorrMatrix => (true, rows * (rows - 1) / 2),
-            Structure.CholeskyFactorCov or Structure.CovMatrix => (rows >= columns, columns * (columns + 1) / 2 + (rows - columns) * columns),
+            Structure.CholeskyFactorCov or Structure.CovMatrix =>
+                (rows >= columns, columns * (columns + 1) / 2 + (rows - columns) * columns),
             Structure.ColumnStochasticMatrix => (rows > 0, (rows - 1) * columns),
             Structure.RowStochasticMatrix => (columns > 0, rows * (columns - 1)),
             Structure.SumToZeroMatrix => (true, Math.Max(rows - 1, 0) * Math.Max(columns - 1, 0)),
@@ -63,7 +64,9 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
 
     /// <summary>The type of the free coordinates, laid out as <see cref="FreeShape"/> says.</summary>
     public static StanType FreeType(Declaration declaration) =>
-        declaration.Type.Structure == Structure.None ? declaration.Type.Unsized : StanType.Vector.ArrayOf(declaration.Type.Unsized.ArrayRank);
+        declaration.Type.Structure == Structure.None
+            ? declaration.Type.Unsized
+            : StanType.Vector.ArrayOf(declaration.Type.Unsized.ArrayRank);
 
     /// <summary>The parameter's value. Its Jacobian is added to the target.</summary>
     public Operand Constrain(Operand free, Node[] sizes)
@@ -82,7 +85,8 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
     public void Unconstrain(Operand value, Operand free)
     {
         if (type.Structure != Structure.None)
-            ForEachStructure([free, value], x => containers.Copy(x[0], lowerer.CallLibrary($"{Transform}_to_free", site, x[1], Operand.Scalar(x[0].Sizes[0]))));
+            ForEachStructure([free, value], x =>
+                containers.Copy(x[0], lowerer.CallLibrary($"{Transform}_to_free", site, x[1], Operand.Scalar(x[0].Sizes[0]))));
         else
             containers.Copy(free, IsUnconstrained ? value : Elementwise("to_free", value));
     }
@@ -111,11 +115,13 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
 
     private Operand Elementwise(string direction, Operand value)
     {
-        Operand Or(Expression? expression, double otherwise) => expression is null ? Operand.Scalar(builder.Real(otherwise)) : Setting(expression, value);
+        Operand Or(Expression? expression, double otherwise) =>
+            expression is null ? Operand.Scalar(builder.Real(otherwise)) : Setting(expression, value);
         Operand[] arguments = Transform == "affine"
             ? [value, Or(type.Offset, 0), Or(type.Multiplier, 1)]
             : [value, Or(type.Lower, double.NegativeInfinity), Or(type.Upper, double.PositiveInfinity)];
-        return containers.Map(value.Type, arguments, site, x => lowerer.CallLibrary($"{Transform}_{direction}", site, Array.ConvertAll(x, Operand.Scalar)).Value);
+        return containers.Map(value.Type, arguments, site, x =>
+            lowerer.CallLibrary($"{Transform}_{direction}", site, Array.ConvertAll(x, Operand.Scalar)).Value);
     }
 
     private void CheckBound(Operand value, Expression? expression, string relation, Func<Node, Node, Node> holds)
@@ -129,7 +135,8 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
         containers.ForEach(value, [], at =>
         {
             Node element = builder.Convert(value.At(at), ValueKind.Real), bound = bounds.At(at);
-            builder.Check(holds(element, bound), fault, [.. at.Take(shown).Select(index => builder.Add(index, builder.Int(1))), element, bound]);
+            builder.Check(
+                holds(element, bound), fault, [.. at.Take(shown).Select(index => builder.Add(index, builder.Int(1))), element, bound]);
         });
     }
 
@@ -137,7 +144,8 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
     private void ForEachStructure(Operand[] arrays, Action<Operand[]> body)
     {
         if (arrays[0].Type.IsArray)
-            containers.Repeat(arrays[0].Sizes[0], [], 200, i => ForEachStructure(Array.ConvertAll(arrays, array => lowerer.Indexing.Element(array, i)), body));
+            containers.Repeat(arrays[0].Sizes[0], [], 200, i =>
+                ForEachStructure(Array.ConvertAll(arrays, array => lowerer.Indexing.Element(array, i)), body));
         else
             body(arrays);
     }

@@ -34,7 +34,9 @@ internal sealed class Containers(Builder builder, bool isReentrant)
             length = builder.Multiply(length, builder.Convert(size, ValueKind.Real));
         }
 
-        Node fits = sizes.Length == 1 ? builder.LessOrEqual(sizes[0], builder.Int(Buffer.MaxSize)) : builder.LessOrEqual(length, builder.Real(Buffer.MaxSize));
+        Node fits = sizes.Length == 1
+            ? builder.LessOrEqual(sizes[0], builder.Int(Buffer.MaxSize))
+            : builder.LessOrEqual(length, builder.Real(Buffer.MaxSize));
         builder.Check(fits, site.Fatal($"this would have {{}} elements; the limit is {Buffer.MaxSize}"), length);
         return Array.ConvertAll(sizes, size => fits.Is(0) ? builder.Int(0) : AsSize(size));
     }
@@ -53,7 +55,8 @@ internal sealed class Containers(Builder builder, bool isReentrant)
 
         // An impossible length follows a size check that fails. On the heap, it is never asked for.
         if (length is Constant { Integer: >= 0 and <= Buffer.MaxSize } known && !isReentrant)
-            return View(builder.Declare(new Buffer(name, Space.Work, known.Integer) { Kind = Operand.KindOf(type) }), builder.Int(0), type, sizes);
+            return View(
+                builder.Declare(new Buffer(name, Space.Work, known.Integer) { Kind = Operand.KindOf(type) }), builder.Int(0), type, sizes);
         Buffer buffer = builder.Declare(new Buffer(name, Space.Heap) { Kind = Operand.KindOf(type) });
         return View(buffer, builder.Allocate(buffer, length), type, sizes);
     }
@@ -62,7 +65,8 @@ internal sealed class Containers(Builder builder, bool isReentrant)
     public Operand View(Buffer buffer, Node start, StanType type, Node[] sizes)
     {
         int[] order = Operand.StorageOrder(type);
-        Node IndexOf(Node[] at) => builder.Add(start, order.Aggregate((Node)builder.Int(0), (index, d) => builder.Add(builder.Multiply(index, sizes[d]), at[d])));
+        Node IndexOf(Node[] at) =>
+            builder.Add(start, order.Aggregate((Node)builder.Int(0), (index, d) => builder.Add(builder.Multiply(index, sizes[d]), at[d])));
         return Stored(new Storage(buffer, IndexOf, start), type, sizes);
     }
 
@@ -135,8 +139,9 @@ internal sealed class Containers(Builder builder, bool isReentrant)
     public Operand Map(StanType type, Operand[] arguments, Site site, Func<Node[], Node> function)
     {
         Operand[] containers = Array.FindAll(arguments, argument => argument.Rank > 0);
-        Node Apply(Func<Operand, Node> element) =>
-            builder.Convert(function(Array.ConvertAll(arguments, argument => argument.Rank == 0 ? argument.Value : element(argument))), Operand.KindOf(type));
+        Node Apply(Func<Operand, Node> element) => builder.Convert(
+            function(Array.ConvertAll(arguments, argument => argument.Rank == 0 ? argument.Value : element(argument))),
+            Operand.KindOf(type));
         if (containers.Length == 0)
             return Operand.Scalar(Apply(argument => argument.Value));
         Node[] sizes = containers.Select(container => container.Sizes).Aggregate((a, b) => [.. a.Zip(b, (x, y) => Match(x, y, site))]);
@@ -171,7 +176,8 @@ internal sealed class Containers(Builder builder, bool isReentrant)
             if (level == order.Length)
                 body(at);
             else
-                Repeat(value.Sizes[order[level]], cells, ElementWeight, i => Nest(level + 1, [.. at.Select((index, d) => d == order[level] ? i : index)]));
+                Repeat(value.Sizes[order[level]], cells, ElementWeight, i =>
+                    Nest(level + 1, [.. at.Select((index, d) => d == order[level] ? i : index)]));
         }
     }
 

@@ -26,7 +26,9 @@ internal sealed class Indexing(Builder builder, Containers containers)
     public Selection Run(Node first, Node count, Node size, Site site)
     {
         Node start = builder.Add(first, builder.Int(-1)), zero = builder.Int(0);
-        Node fits = builder.And(builder.And(builder.Less(zero, count), builder.LessOrEqual(zero, start)), builder.LessOrEqual(start, builder.Subtract(size, count)));
+        Node fits = builder.And(
+            builder.And(builder.Less(zero, count), builder.LessOrEqual(zero, start)),
+            builder.LessOrEqual(start, builder.Subtract(size, count)));
         Node isValid = builder.Pure(Op.Or, builder.Equal(count, zero), fits);
         builder.Check(isValid, site.Fatal("the range {}:{} is out of range; the size is {}"), first, builder.Add(start, count), size);
         count = isValid.Is(0) ? zero : count is Constant ? count : builder.Min(containers.AsSize(count), size);
@@ -64,7 +66,8 @@ internal sealed class Indexing(Builder builder, Containers containers)
     /// <summary>From the slowest dimension: single indices, then one run, then only whole dimensions.</summary>
     private static bool IsConsecutive(Operand source, Selection[] selections) =>
         Array.TrueForAll(selections, selection => selection.IsRun)
-        && Operand.StorageOrder(source.Type).SkipWhile(d => selections[d].Count is null).Skip(1).All(d => selections[d].Count == source.Sizes[d]);
+        && Operand.StorageOrder(source.Type).SkipWhile(d => selections[d].Count is null)
+            .Skip(1).All(d => selections[d].Count == source.Sizes[d]);
 
     private Node Checked(Node index, Node size, Site site)
     {

@@ -6,7 +6,9 @@ namespace Catena.Modeling.Lowering;
 /// <summary>A value that each of several branches sets, possibly with different sizes, and that is read where they meet.</summary>
 internal sealed class Junction(Builder builder, Containers containers, StanType type)
 {
-    private readonly Buffer? heap = type.Rank == 0 ? null : builder.Declare(new Buffer("result", Space.Heap) { Kind = Operand.KindOf(type) });
+    private readonly Buffer? heap = type.Rank == 0
+        ? null
+        : builder.Declare(new Buffer("result", Space.Heap) { Kind = Operand.KindOf(type) });
 
     /// <summary>A scalar itself, or where on the heap a container starts.</summary>
     private readonly Buffer content = builder.Cell("result", type.Rank == 0 ? Operand.KindOf(type) : ValueKind.Int);
@@ -17,7 +19,8 @@ internal sealed class Junction(Builder builder, Containers containers, StanType 
 
     public Operand Value => heap is null
         ? Operand.Scalar(builder.Load(content))
-        : containers.View(heap, containers.AsSize(builder.Load(content)), type, Array.ConvertAll(sizes, size => containers.AsSize(builder.Load(size))));
+        : containers.View(
+            heap, containers.AsSize(builder.Load(content)), type, Array.ConvertAll(sizes, size => containers.AsSize(builder.Load(size))));
 
     public void Set(Operand value)
     {

@@ -5,7 +5,9 @@ namespace Catena.Modeling.Lowering;
 
 internal sealed partial class Lowerer
 {
-    /// <summary>Gives a declared variable, whose memory exists, its first value: Stan's mark of "not set" unless it has an initializer.</summary>
+    /// <summary>
+    /// Gives a declared variable, whose memory exists, its first value: Stan's mark of "not set" unless it has an initializer.
+    /// </summary>
     public void Initialize(Declaration declaration)
     {
         StanType type = declaration.Type.Unsized;
@@ -17,8 +19,9 @@ internal sealed partial class Lowerer
         }
 
         Operand variable = Frame.Values[declaration.Name];
+        Storage storage = variable.Storage!;
         if (declaration.Initializer is null)
-            Builder.Fill(variable.Storage!.Buffer, variable.Storage.Start!, Builder.Convert(unset, ValueKind.Real), Containers.Length(variable.Sizes));
+            Builder.Fill(storage.Buffer, storage.Start!, Builder.Convert(unset, ValueKind.Real), Containers.Length(variable.Sizes));
         else
             Store(variable, Lower(declaration.Initializer), SiteOf(declaration.Span));
     }
@@ -66,8 +69,12 @@ internal sealed partial class Lowerer
     {
         List<Binary> additions = [];
         Expression first = value;
-        for (; first is Binary { Operator: BinaryOperator.Add or BinaryOperator.Subtract } step && !SyntaxQueries.Mentions(step.Right, name); first = step.Left)
-            additions.Add(step);
+        while (first is Binary { Operator: BinaryOperator.Add or BinaryOperator.Subtract } sum && !SyntaxQueries.Mentions(sum.Right, name))
+        {
+            additions.Add(sum);
+            first = sum.Left;
+        }
+
         if (first is not Variable variable || variable.Name != name)
         {
             Builder.Store(cell, Lower(value).Value);
@@ -81,9 +88,13 @@ internal sealed partial class Lowerer
         }
     }
 
-    private Operand Destination(Expression destination, string name) => destination is Indexed indexed
-        ? Select(Destination(indexed.Container, name), indexed, indexed.Subscripts.SelectMany(Subtrees.Of).Any(index => SyntaxQueries.Mentions(index, name)))
-        : Frame.Values[name];
+    private Operand Destination(Expression destination, string name)
+    {
+        if (destination is not Indexed indexed)
+            return Frame.Values[name];
+        bool indexesItself = indexed.Subscripts.SelectMany(Subtrees.Of).Any(index => SyntaxQueries.Mentions(index, name));
+        return Select(Destination(indexed.Container, name), indexed, copyIndices: indexesItself);
+    }
 
     private void Store(Operand destination, Operand value, Site site)
     {

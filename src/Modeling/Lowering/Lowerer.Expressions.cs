@@ -24,7 +24,8 @@ internal sealed partial class Lowerer
         _ => throw new ArgumentException($"{expression.GetType().Name} cannot be lowered.", nameof(expression)),
     };
 
-    public Operand Read(string variable) => Frame.Cells.TryGetValue(variable, out Buffer? cell) ? Operand.Scalar(Builder.Load(cell)) : Frame.Values[variable];
+    public Operand Read(string variable) =>
+        Frame.Cells.TryGetValue(variable, out Buffer? cell) ? Operand.Scalar(Builder.Load(cell)) : Frame.Values[variable];
 
     /// <summary>A binary operator other than <c>&amp;&amp;</c> and <c>||</c>, whose result has the given type.</summary>
     public Operand Operate(BinaryOperator binary, Operand left, Operand right, StanType type, Site site) => binary switch
@@ -42,7 +43,8 @@ internal sealed partial class Lowerer
     {
         ValueKind kind = a.Kind == ValueKind.Real || b.Kind == ValueKind.Real ? ValueKind.Real : ValueKind.Int;
         (a, b) = (Builder.Convert(a, kind), Builder.Convert(b, kind));
-        if (kind == ValueKind.Int && binary is BinaryOperator.Divide or BinaryOperator.ElementDivide or BinaryOperator.IntegerDivide or BinaryOperator.Modulo)
+        if (kind == ValueKind.Int
+            && binary is BinaryOperator.Divide or BinaryOperator.ElementDivide or BinaryOperator.IntegerDivide or BinaryOperator.Modulo)
             Builder.Check(Builder.Convert(b, ValueKind.Bool), site.Rejection("the integer {} is divided by zero"), a);
         return binary switch
         {
@@ -90,7 +92,8 @@ internal sealed partial class Lowerer
             return Arm(condition.Is(1));
 
         // An arm that computes a real keeps its branch: unchosen, its zero adjoint could still meet an infinite partial.
-        bool IsReady(Expression arm) => arm.Type.Base == BaseType.Int ? SyntaxQueries.IsHarmless(arm) : arm.Type.IsScalar && arm is Variable or RealLiteral;
+        bool IsReady(Expression arm) =>
+            arm.Type.Base == BaseType.Int ? SyntaxQueries.IsHarmless(arm) : arm.Type.IsScalar && arm is Variable or RealLiteral;
         if (IsReady(conditional.WhenTrue) && IsReady(conditional.WhenFalse))
             return Operand.Scalar(Builder.Select(condition, Arm(true).Value, Arm(false).Value));
         Junction result = new(Builder, Containers, conditional.Type);
@@ -103,8 +106,10 @@ internal sealed partial class Lowerer
         Site site = SiteOf(literal.Span);
         Operand[] values = [.. elements.Select(Lower)];
         Node[] inner = values.Select(value => value.Sizes).DefaultIfEmpty([])
-            .Aggregate((a, b) => [.. a.Zip(b, (x, y) => Containers.Match(x, y, site, "the elements must have equal sizes, but have {} and {}"))]);
-        Operand result = Containers.Allocate("literal", literal.Type, Containers.CheckedSizes([Builder.Int(values.Length), .. inner], site));
+            .Aggregate((a, b) =>
+                [.. a.Zip(b, (x, y) => Containers.Match(x, y, site, "the elements must have equal sizes, but have {} and {}"))]);
+        Operand result =
+            Containers.Allocate("literal", literal.Type, Containers.CheckedSizes([Builder.Int(values.Length), .. inner], site));
         for (int i = 0; i < values.Length; i++)
         {
             if (inner.Length == 0)
@@ -147,13 +152,15 @@ internal sealed partial class Lowerer
             RangeSubscript range = (RangeSubscript)subscript;
             if (range is { From: null, To: null })
                 return Selection.All(size);
-            Node first = range.From is null ? Builder.Int(1) : Lower(range.From).Value, last = range.To is null ? size : Lower(range.To).Value;
+            Node first = range.From is null ? Builder.Int(1) : Lower(range.From).Value;
+            Node last = range.To is null ? size : Lower(range.To).Value;
             return Indexing.Run(first, Count(first, last, site), size, site);
         })];
 
         // Repeated indices can make the result larger than its source.
         if (!Array.TrueForAll(selections, selection => selection.IsRun))
-            Containers.CheckedSizes([.. selections.Select(selection => selection.Count).OfType<Node>(), .. container.Sizes.Skip(selections.Length)], site);
+            Containers.CheckedSizes(
+                [.. selections.Select(selection => selection.Count).OfType<Node>(), .. container.Sizes.Skip(selections.Length)], site);
         return selections;
     }
 }

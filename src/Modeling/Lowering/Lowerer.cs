@@ -41,14 +41,16 @@ internal sealed partial class Lowerer
     public Site SiteOf(SourceSpan span) => Frame.LibraryCall ?? new Site(span);
 
     /// <summary>Calls the library's best overload for the arguments, hidden functions included.</summary>
-    public Operand CallLibrary(string name, Site site, params Operand[] arguments) => StandardLibrary.Instance.Lower(this, name, site, arguments);
+    public Operand CallLibrary(string name, Site site, params Operand[] arguments) =>
+        StandardLibrary.Instance.Lower(this, name, site, arguments);
 
     /// <summary>Lowers a function's body in place. <paramref name="libraryCall"/> is null for one of the user's.</summary>
     public Operand Inline(FunctionDefinition function, Operand[] arguments, Site? libraryCall, IEnumerable<string>? parameters = null)
     {
         compilation.Cancellation.ThrowIfCancellationRequested();
         Frame caller = Frame;
-        Operand[] values = [.. arguments.Zip(function.Parameters, (argument, parameter) => Containers.As(Containers.Computed(argument), parameter.Type))];
+        Operand[] values =
+            [.. arguments.Zip(function.Parameters, (argument, parameter) => Containers.As(Containers.Computed(argument), parameter.Type))];
         Frame = new Frame { LibraryCall = libraryCall, Exit = new FunctionExit(Builder, Containers, function.Result) };
         Frame.Parameters.UnionWith(parameters ?? []);
         for (int i = 0; i < values.Length; i++)
@@ -66,7 +68,8 @@ internal sealed partial class Lowerer
         if (!target.IsUserDefined)
             return CallLibrary(target.Name, Frame.LibraryCall ?? new Site(call.Span, $"{target.Name}: "), arguments);
         FunctionDefinition function = compilation.Functions[target];
-        if (compilation.Functions.IsRecursive(target) || ++compilation.InlinedCalls > MaxInlinedCalls || Builder.NodeCount > MaxNodesForInlining)
+        if (compilation.Functions.IsRecursive(target) || ++compilation.InlinedCalls > MaxInlinedCalls
+            || Builder.NodeCount > MaxNodesForInlining)
             return new CallingConvention(this, function).Call(ProcedureFor(target), arguments, new Site(call.Span));
         return Inline(function, arguments, null, function.Parameters
             .Where((_, i) => TermParts.IsOfParameters(call.Arguments[i], Frame.Parameters)).Select(parameter => parameter.Name).ToArray());

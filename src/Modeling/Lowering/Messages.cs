@@ -13,7 +13,8 @@ internal sealed class Messages(Lowerer lowerer)
     public void Lower(MessageKind kind, Operand[] parts, Site site)
     {
         bool isFatal = kind == MessageKind.FatalError;
-        if (kind != MessageKind.Print && Array.TrueForAll(parts, part => part.Rank == 0) && parts.Count(part => part.Text is null) <= Check.MaxValues)
+        if (kind != MessageKind.Print && Array.TrueForAll(parts, part => part.Rank == 0)
+            && parts.Count(part => part.Text is null) <= Check.MaxValues)
         {
             Fail(parts, site, isFatal);
             return;

@@ -39,8 +39,9 @@ internal sealed record Operand(StanType Type, Node[] Sizes, Func<Node[], Node> A
     public static ValueKind KindOf(StanType type) => type.Base == BaseType.Int ? ValueKind.Int : ValueKind.Real;
 
     /// <summary>The dimensions of the type from slowest to fastest.</summary>
-    public static int[] StorageOrder(StanType type) =>
-        [.. Enumerable.Range(0, type.Rank).Select(d => type.Base == BaseType.Matrix && d >= type.ArrayRank ? 2 * type.ArrayRank + 1 - d : d)];
+    public static int[] StorageOrder(StanType type) => type.Base == BaseType.Matrix
+        ? [.. Enumerable.Range(0, type.ArrayRank), type.ArrayRank + 1, type.ArrayRank]
+        : [.. Enumerable.Range(0, type.Rank)];
 }
 
 /// <summary>The place of a container's elements.</summary>

@@ -13,12 +13,15 @@ internal static class SyntaxQueries
 
     public static IEnumerable<Expression> Expressions(Statement root) => Statements(root).SelectMany(Operands).SelectMany(Expressions);
 
-    public static bool Mentions(Expression expression, string variable) => Expressions(expression).Exists(each => each is Variable used && used.Name == variable);
+    public static bool Mentions(Expression expression, string variable) =>
+        Expressions(expression).Exists(each => each is Variable used && used.Name == variable);
 
     /// <summary>The variable that a destination is, or is a part of.</summary>
-    public static string RootOf(Expression destination) => destination is Indexed indexed ? RootOf(indexed.Container) : ((Variable)destination).Name;
+    public static string RootOf(Expression destination) =>
+        destination is Indexed indexed ? RootOf(indexed.Container) : ((Variable)destination).Name;
 
-    public static HashSet<string> Assigned(Statement root) => [.. Statements(root).OfType<Assignment>().Select(assignment => RootOf(assignment.Destination))];
+    public static HashSet<string> Assigned(Statement root) =>
+        [.. Statements(root).OfType<Assignment>().Select(assignment => RootOf(assignment.Destination))];
 
     /// <summary>Whether the statement can skip what follows it: by returning, or by leaving an iteration of a loop around it.</summary>
     public static bool MayJump(Statement? statement) => MayLeave(statement, orContinue: true);
@@ -38,8 +41,10 @@ internal static class SyntaxQueries
     public static bool IsHarmless(Expression expression) => Expressions(expression).TrueForAll(each => each.Type.IsScalar && each switch
     {
         IntLiteral or RealLiteral or Variable or Unary => true,
-        Binary binary => binary.Operator is >= BinaryOperator.Less or BinaryOperator.Add or BinaryOperator.Subtract or BinaryOperator.Multiply,
-        Call { Target.IsUserDefined: false } call => call.Name is "is_inf" or "is_nan" or "abs" or "positive_infinity" or "negative_infinity",
+        Binary binary =>
+            binary.Operator is >= BinaryOperator.Less or BinaryOperator.Add or BinaryOperator.Subtract or BinaryOperator.Multiply,
+        Call { Target.IsUserDefined: false } call =>
+            call.Name is "is_inf" or "is_nan" or "abs" or "positive_infinity" or "negative_infinity",
         _ => false,
     });
 
@@ -72,7 +77,8 @@ internal static class SyntaxQueries
 
     private static IEnumerable<Expression> Operands(Statement statement) => (statement switch
     {
-        Declaration { Type: var type } declaration => [.. type.Sizes, type.Lower, type.Upper, type.Offset, type.Multiplier, declaration.Initializer],
+        Declaration { Type: var type } declaration =>
+            [.. type.Sizes, type.Lower, type.Upper, type.Offset, type.Multiplier, declaration.Initializer],
         Assignment assignment => [assignment.Destination, assignment.Value],
         TargetIncrement increment => [increment.Value],
         CallStatement call => [call.Call],

@@ -11,8 +11,10 @@ internal sealed class UserFunctions
     public UserFunctions(ProgramSyntax program)
     {
         definitions = program.Functions.ToDictionary(function => function.ToSignature(isUserDefined: true));
-        Dictionary<Signature, Signature[]> callees = definitions.ToDictionary(pair => pair.Key, pair => SyntaxQueries.Expressions(pair.Value.Body!)
-            .OfType<Call>().Select(call => call.Target!).Where(target => target.IsUserDefined).Distinct().ToArray());
+        Dictionary<Signature, Signature[]> callees = definitions.ToDictionary(
+            pair => pair.Key,
+            pair => SyntaxQueries.Expressions(pair.Value.Body!).OfType<Call>()
+                .Select(call => call.Target!).Where(target => target.IsUserDefined).Distinct().ToArray());
         recursive = [.. definitions.Keys.Where(function => ReachesItself(function, callees))];
     }
 

@@ -55,7 +55,8 @@ internal sealed class DataBinder
         lowerer = NewLowerer();
 
         elements = 0;
-        Dictionary<string, int[]> shapes = syntax.Parameters.Concat(syntax.TransformedParameters.Concat(syntax.GeneratedQuantities).OfType<Declaration>())
+        Dictionary<string, int[]> shapes = syntax.Parameters
+            .Concat(syntax.TransformedParameters.Concat(syntax.GeneratedQuantities).OfType<Declaration>())
             .ToDictionary(declaration => declaration.Name, declaration => Counted(declaration, ShapeOf(declaration), "a draw"));
         RunGathered();
         return new BoundProgram(syntax, functions, data, shapes);
@@ -64,7 +65,8 @@ internal sealed class DataBinder
     private void Read(Declaration declaration, DataSet source)
     {
         int[] shape = ShapeOf(declaration);
-        KnownValue value = KnownValue.FromFile(declaration, shape, source.Require(declaration.Name, shape, declaration.Type.Unsized.Base == BaseType.Int, declaration.Span));
+        KnownValue value = KnownValue.FromFile(
+            declaration, shape, source.Require(declaration.Name, shape, declaration.Type.Unsized.Base == BaseType.Int, declaration.Span));
         CheckBound(declaration, value, source, isLower: true);
         CheckBound(declaration, value, source, isLower: false);
         data.Add(value);
@@ -95,7 +97,8 @@ internal sealed class DataBinder
 
     private void Declare(Declaration declaration)
     {
-        KnownValue value = new(declaration.Name, declaration.Type.Unsized, Counted(declaration, ShapeOf(declaration), "the transformed data"));
+        KnownValue value =
+            new(declaration.Name, declaration.Type.Unsized, Counted(declaration, ShapeOf(declaration), "the transformed data"));
         transformed.Add(value);
         Expose(lowerer, value);
         lowerer.Initialize(declaration);
@@ -104,13 +107,15 @@ internal sealed class DataBinder
     private int[] Counted(Declaration declaration, int[] shape, string what) =>
         (elements += shape.Aggregate(1L, (length, size) => length * size)) <= Buffer.MaxSize
             ? shape
-            : throw new InputException(declaration.Span, $"with this, {what} would have {elements} elements; the limit is {Buffer.MaxSize}");
+            : throw new InputException(
+                declaration.Span, $"with this, {what} would have {elements} elements; the limit is {Buffer.MaxSize}");
 
     private int[] ShapeOf(Declaration declaration)
     {
         int nodes = lowerer.Builder.Root.Nodes.Count;
         Node[] sizes = lowerer.SizesOf(declaration);
-        bool isSettled = Array.TrueForAll(sizes, size => size is Constant) && !lowerer.Builder.Root.Nodes.Skip(nodes).Any(node => node is Check);
+        bool isSettled = Array.TrueForAll(sizes, size => size is Constant)
+            && !lowerer.Builder.Root.Nodes.Skip(nodes).Any(node => node is Check);
         if (isSettled)
             return Array.ConvertAll(sizes, size => ((Constant)size).Integer);
         Operand gathered = lowerer.Containers.Allocate("sizes", StanType.Vector, [lowerer.Builder.Int(sizes.Length)]);
@@ -127,7 +132,9 @@ internal sealed class DataBinder
         KnownValue result = new("result", StanType.Vector, [value.Sizes.Aggregate(1, (length, size) => length * ((Constant)size).Integer)]);
         lowerer.Containers.Copy(
             result.In(lowerer, Space.Table),
-            value.Rank == 0 ? new Operand(StanType.Vector, [lowerer.Builder.Int(1)], _ => value.Value) : lowerer.Containers.Flattened(value, StanType.Vector));
+            value.Rank == 0
+                ? new Operand(StanType.Vector, [lowerer.Builder.Int(1)], _ => value.Value)
+                : lowerer.Containers.Flattened(value, StanType.Vector));
         RunGathered();
         return result.Memory.Span.ToArray();
     }

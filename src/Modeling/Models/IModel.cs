@@ -19,7 +19,9 @@ internal sealed record ModelVariable(string Name, VariableKind Kind, ImmutableAr
     public int Length => Shape.Aggregate(1, (product, size) => product * size);
 }
 
-/// <summary>The model cannot go on: an index out of range, runaway recursion, <c>fatal_error</c>. The message names the statement.</summary>
+/// <summary>
+/// The model cannot go on: an index out of range, runaway recursion, <c>fatal_error</c>. The message names the statement.
+/// </summary>
 internal sealed class ModelException(string message) : Exception(message);
 
 /// <summary>A model with its data, compiled. It is immutable, so the chains of a silo share it.</summary>
@@ -30,7 +32,9 @@ internal interface IModel
 
     IReadOnlyList<ModelVariable> Variables { get; }
 
-    /// <summary>An evaluator for one thread. Once the token is cancelled, a call in a long loop throws <see cref="OperationCanceledException"/>.</summary>
+    /// <summary>
+    /// An evaluator for one thread. Once the token is cancelled, a call in a long loop throws <see cref="OperationCanceledException"/>.
+    /// </summary>
     /// <param name="print">Receives the lines of <c>print</c> statements.</param>
     /// <param name="cancellation">Stops an evaluation under way.</param>
     IModelEvaluator CreateEvaluator(Action<string>? print, CancellationToken cancellation);

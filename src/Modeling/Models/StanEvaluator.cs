@@ -60,7 +60,8 @@ internal sealed class StanEvaluator(StanModel model, Action<string>? print, Canc
     public string? Explain(ReadOnlySpan<double> position)
     {
         if (FirstNotFinite(position) is { } edge)
-            return edge.Declaration.Span.Annotate($"'{edge.Declaration.Name}' is not finite, or lies exactly on the edge of its constraint");
+            return edge.Declaration.Span.Annotate(
+                $"'{edge.Declaration.Name}' is not finite, or lies exactly on the edge of its constraint");
         double[] gradient = new double[Dimension];
         double density = Evaluate(position, gradient);
         if (LastRejection is { } rejection)
@@ -84,10 +85,11 @@ internal sealed class StanEvaluator(StanModel model, Action<string>? print, Canc
     }
 
     /// <summary>Generated code trusts these lengths.</summary>
-    private static void RequireLength(ReadOnlySpan<double> values, int length) => ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, length);
+    private static void RequireLength(ReadOnlySpan<double> values, int length) =>
+        ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, length);
 
     private Machine MachineFor(Executable code, Action<string>? output) =>
-        last = others.TryGetValue(code, out Machine? machine) ? machine : others[code] = new Machine(code, output, cancellation);
+        last = others.GetOrAdd(code, () => new Machine(code, output, cancellation));
 
     private Coordinates? FirstNotFinite(ReadOnlySpan<double> values)
     {

@@ -28,8 +28,9 @@ internal sealed class StanModel : IModel
         Gradient = pipeline.CompileDensity(program.Density(position, TermKinds.All, checksTerms: false, pipeline.Cancellation), position);
         Draw = pipeline.CompileResults(program.Draw(position, pipeline.Cancellation));
 
-        IEnumerable<ModelVariable> Describe(IEnumerable<Statement> block, VariableKind kind) => block.OfType<Declaration>().Select(declaration =>
-            new ModelVariable(declaration.Name, kind, [.. program.Shapes[declaration.Name]], declaration.Type.Unsized.Base == BaseType.Int));
+        IEnumerable<ModelVariable> Describe(IEnumerable<Statement> block, VariableKind kind) =>
+            block.OfType<Declaration>().Select(declaration => new ModelVariable(
+                declaration.Name, kind, [.. program.Shapes[declaration.Name]], declaration.Type.Unsized.Base == BaseType.Int));
     }
 
     public BoundProgram Program { get; }
@@ -42,15 +43,20 @@ internal sealed class StanModel : IModel
 
     public Executable Draw { get; }
 
-    public IModelEvaluator CreateEvaluator(Action<string>? print, CancellationToken cancellation) => new StanEvaluator(this, print, cancellation);
+    public IModelEvaluator CreateEvaluator(Action<string>? print, CancellationToken cancellation) =>
+        new StanEvaluator(this, print, cancellation);
 
     /// <summary>Code for the sum of the chosen terms, without a gradient.</summary>
-    public Executable SumOf(TermKinds parts, CancellationToken cancellation) =>
-        Cached(parts, passes => passes.CompileDensity(Program.Density(position, parts, checksTerms: false, cancellation), null), cancellation);
+    public Executable SumOf(TermKinds parts, CancellationToken cancellation) => Cached(
+        parts,
+        passes => passes.CompileDensity(Program.Density(position, parts, checksTerms: false, cancellation), null),
+        cancellation);
 
     /// <summary>Code that rejects at the first term that is not finite.</summary>
-    public Executable TermChecks(CancellationToken cancellation) =>
-        Cached(nameof(TermChecks), passes => passes.CompileResults(Program.Density(position, TermKinds.None, checksTerms: true, cancellation)), cancellation);
+    public Executable TermChecks(CancellationToken cancellation) => Cached(
+        nameof(TermChecks),
+        passes => passes.CompileResults(Program.Density(position, TermKinds.None, checksTerms: true, cancellation)),
+        cancellation);
 
     /// <summary>Code that stores the free coordinates of the given values, which it holds as constants.</summary>
     /// <exception cref="InputException">A value has the wrong shape.</exception>
@@ -60,7 +66,8 @@ internal sealed class StanModel : IModel
         foreach (Declaration parameter in Program.Parameters.Select(each => each.Declaration).Where(each => values.Contains(each.Name)))
         {
             int[] shape = Program.Shapes[parameter.Name];
-            given[parameter.Name] = KnownValue.FromFile(parameter, shape, values.Require(parameter.Name, shape, isInteger: false, parameter.Span));
+            given[parameter.Name] =
+                KnownValue.FromFile(parameter, shape, values.Require(parameter.Name, shape, isInteger: false, parameter.Span));
         }
 
         return passes.CompileResults(Program.Unconstrain(given, cancellation));
@@ -70,8 +77,7 @@ internal sealed class StanModel : IModel
     {
         lock (compiling)
         {
-            return extras.TryGetValue(key, out Executable? code) ? code
-                : extras[key] = DeepStack.Run(() => compile(pipeline with { Cancellation = cancellation }));
+            return extras.GetOrAdd(key, () => DeepStack.Run(() => compile(pipeline with { Cancellation = cancellation })));
         }
     }
 }

@@ -18,7 +18,9 @@ internal sealed class Affine
 
     /// <summary>How much the value grows in each iteration; null if anything else computed in the loop enters it.</summary>
     public long? StrideIn(ForLoop loop) =>
-        Multiples.Keys.All(value => value == loop.Index || !loop.Body.Contains(value.Parent)) ? Multiples.GetValueOrDefault(loop.Index) : null;
+        Multiples.Keys.All(value => value == loop.Index || !loop.Body.Contains(value.Parent))
+            ? Multiples.GetValueOrDefault(loop.Index)
+            : null;
 
     public bool DiffersByConstantFrom(Affine other) =>
         Multiples.Count == other.Multiples.Count && Multiples.All(pair => other.Multiples.GetValueOrDefault(pair.Key) == pair.Value);

@@ -79,7 +79,8 @@ internal static class DataFolding
                 return;
             if (Plan.Tables.TryGetValue(node, out DataPlan.Table? table))
             {
-                Buffer buffer = Buffer.Over("table", Space.Constant, table.Memory, node.Kind == ValueKind.Int ? ValueKind.Int : ValueKind.Real);
+                Buffer buffer =
+                    Buffer.Over("table", Space.Constant, table.Memory, node.Kind == ValueKind.Int ? ValueKind.Int : ValueKind.Real);
                 Bind(node, Builder.Convert(Builder.Load(buffer, IndexInto(table)), node.Kind));
             }
             else if (node is Access { Op: Op.Load } load)

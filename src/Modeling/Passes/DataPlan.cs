@@ -88,13 +88,15 @@ internal sealed class DataPlan
 
     private static bool MayReachOutside(Node node) => node is KernelCall || (node is Access access && !access.Buffer.Contains(access[0]));
 
-    private bool Varies(Buffer buffer) => buffer.Space is not (Space.Cell or Space.Constant or Space.Work) || varyingBuffers.Contains(buffer);
+    private bool Varies(Buffer buffer) =>
+        buffer.Space is not (Space.Cell or Space.Constant or Space.Work) || varyingBuffers.Contains(buffer);
 
     private void KeepInputsOf(Node node)
     {
         foreach (Buffer buffer in node.Reads)
         {
-            if (buffer.Space == Space.Work && !Varies(buffer) && !Snapshots.ContainsKey(buffer) && order.IsFinal(buffer, node, root) && Reserve(buffer.Size))
+            if (buffer.Space == Space.Work && !Varies(buffer) && !Snapshots.ContainsKey(buffer) && order.IsFinal(buffer, node, root)
+                && Reserve(buffer.Size))
                 Snapshots[buffer] = new PinnedMemory(buffer.Size);
         }
 
@@ -126,7 +128,8 @@ internal sealed class DataPlan
 
         // What is computed outside the loop is already at hand.
         IEnumerable<Node> inputs = node.Arguments.Take(node.Op == Op.Chain ? 1 : int.MaxValue);
-        return costs[node] = Math.Min(WorthKeeping, own + inputs.Where(input => loop is null || loop.Body.Contains(input.Parent)).Sum(Cost));
+        return costs[node] =
+            Math.Min(WorthKeeping, own + inputs.Where(input => loop is null || loop.Body.Contains(input.Parent)).Sum(Cost));
     }
 
     private bool TryTabulate(Node node)

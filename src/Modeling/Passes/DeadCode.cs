@@ -12,12 +12,13 @@ internal static class DeadCode
         foreach (Node node in nodes)
         {
             foreach (Buffer buffer in node.Writes)
-                (writers.TryGetValue(buffer, out List<Node>? list) ? list : writers[buffer] = []).Add(node);
+                writers.ListOf(buffer).Add(node);
         }
 
         HashSet<Buffer> locals = root.AllLocals(), used = [];
         HashSet<Node> live = [];
-        Stack<Node> pending = new(nodes.Where(node => HasEffect(node) || Array.Exists(node.Writes, buffer => buffer.Escapes || !locals.Contains(buffer))));
+        Stack<Node> pending =
+            new(nodes.Where(node => HasEffect(node) || Array.Exists(node.Writes, buffer => buffer.Escapes || !locals.Contains(buffer))));
         while (pending.TryPop(out Node? node))
         {
             if (node is Constant || !live.Add(node))

@@ -15,7 +15,7 @@ internal static class Dependence
             if (node is Access { Op: Op.Load or Op.Store or Op.AddTo } access)
             {
                 if (loop.Body.Written.Contains(access.Buffer) && !(access.Buffer.IsCell && locals.Contains(access.Buffer)))
-                    (accesses.TryGetValue(access.Buffer, out List<Access>? list) ? list : accesses[access.Buffer] = []).Add(access);
+                    accesses.ListOf(access.Buffer).Add(access);
             }
             else if (node.Writes.Length > 0 || node is WhileLoop)
             {

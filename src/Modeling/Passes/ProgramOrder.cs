@@ -47,7 +47,7 @@ internal sealed class ProgramOrder
         {
             int position = starts[node] = starts.Count;
             foreach (Buffer buffer in node.Writes)
-                (writes.TryGetValue(buffer, out List<int>? list) ? list : writes[buffer] = []).Add(position);
+                writes.ListOf(buffer).Add(position);
             foreach (Block inner in node.Blocks)
                 Number(inner);
         }

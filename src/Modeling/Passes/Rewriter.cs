@@ -61,7 +61,8 @@ internal class Rewriter(BuildMode mode)
                 Builder.Print(print.Text, print.EndsLine, x);
                 break;
             case KernelCall call:
-                Builder.Kernel(call.Kernel, call.IsReverse, [.. call.Operands.Select(buffer => buffer is null ? null : Map(buffer))], call.Fault, x);
+                Builder.Kernel(
+                    call.Kernel, call.IsReverse, [.. call.Operands.Select(buffer => buffer is null ? null : Map(buffer))], call.Fault, x);
                 break;
             case Access { Op: Op.Store } store:
                 Builder.Store(Map(store.Buffer), x[0], x[1]);

@@ -32,7 +32,8 @@ internal sealed class TermSplitter : Rewriter
         return root;
     }
 
-    protected override LoopWrites WritesOf(Loop loop) => new([.. loop.Body.Written.Where(buffer => !sinks.ContainsKey(buffer))], IsComplete: true);
+    protected override LoopWrites WritesOf(Loop loop) =>
+        new([.. loop.Body.Written.Where(buffer => !sinks.ContainsKey(buffer))], IsComplete: true);
 
     protected override void Visit(Node node)
     {
@@ -90,7 +91,7 @@ internal sealed class TermSplitter : Rewriter
             foreach (Node argument in node.Arguments)
                 uses[argument] = uses.GetValueOrDefault(argument) + 1;
             if (node is Access { Buffer.IsCell: true } access)
-                (accesses.TryGetValue(access.Buffer, out List<Access>? list) ? list : accesses[access.Buffer] = []).Add(access);
+                accesses.ListOf(access.Buffer).Add(access);
         }
 
         foreach (Term term in nodes.OfType<Term>())
@@ -109,7 +110,8 @@ internal sealed class TermSplitter : Rewriter
     /// <summary>Whether the cell is set, then only added to, then read by this load alone, all in one run of its block.</summary>
     private static bool IsPlainSum(Access load, List<Access> accesses) =>
         load.Parent!.Locals.Contains(load.Buffer) && accesses[^1] == load
-        && accesses.SkipWhile(access => access.Op == Op.Store && access.Parent == load.Parent).SkipLast(1).All(access => access.Op == Op.AddTo)
+        && accesses.SkipWhile(access => access.Op == Op.Store && access.Parent == load.Parent).SkipLast(1)
+            .All(access => access.Op == Op.AddTo)
         && accesses.Exists(access => access.Op == Op.AddTo);
 
     private sealed record Summand(Node Value, double Factor);

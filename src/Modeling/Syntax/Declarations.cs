@@ -39,9 +39,11 @@ internal sealed record DeclaredType(StanType Unsized, ImmutableArray<Expression>
 internal sealed record FunctionParameter(SourceSpan Span, string Name, StanType Type, bool IsDataOnly);
 
 /// <summary>A function. A forward declaration has no body; the checker drops it.</summary>
-internal sealed record FunctionDefinition(SourceSpan Span, string Name, StanType Result, ImmutableArray<FunctionParameter> Parameters, Statement? Body)
+internal sealed record FunctionDefinition(
+    SourceSpan Span, string Name, StanType Result, ImmutableArray<FunctionParameter> Parameters, Statement? Body)
 {
-    public Signature ToSignature(bool isUserDefined) => new(Name, [.. Parameters.Select(parameter => parameter.Type)], Result, isUserDefined);
+    public Signature ToSignature(bool isUserDefined) =>
+        new(Name, [.. Parameters.Select(parameter => parameter.Type)], Result, isUserDefined);
 }
 
 /// <summary>A program. A block that is left out is empty.</summary>

@@ -13,7 +13,9 @@ internal enum BaseType
     Text,
 }
 
-/// <summary>A Stan type without sizes or constraints: <paramref name="Base"/> inside <paramref name="ArrayRank"/> array dimensions.</summary>
+/// <summary>
+/// A Stan type without sizes or constraints: <paramref name="Base"/> inside <paramref name="ArrayRank"/> array dimensions.
+/// </summary>
 internal readonly record struct StanType(BaseType Base, int ArrayRank = 0)
 {
     public static StanType Void => new(BaseType.Void);

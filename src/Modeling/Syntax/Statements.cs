@@ -14,7 +14,9 @@ internal sealed record Declaration(SourceSpan Span, string Name, DeclaredType Ty
 /// </summary>
 internal sealed record Assignment(SourceSpan Span, Expression Destination, BinaryOperator? Operator, Expression Value) : Statement(Span);
 
-/// <summary><c>y ~ normal(a, b)</c>. The checker rewrites it as the <see cref="TargetIncrement"/> of <c>normal_lpdf(y | a, b)</c>.</summary>
+/// <summary>
+/// <c>y ~ normal(a, b)</c>. The checker rewrites it as the <see cref="TargetIncrement"/> of <c>normal_lpdf(y | a, b)</c>.
+/// </summary>
 internal sealed record Sampling(SourceSpan Span, Expression Variate, Call Distribution) : Statement(Span);
 
 internal sealed record TargetIncrement(SourceSpan Span, Expression Value) : Statement(Span);

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Catena.Numerics.LinearAlgebra;
 
-/// <summary>X = L⁻¹ B, for the lower triangle L of an n by n matrix and B of n by k. In reverse, with Z = L⁻ᵀ dX, dB += Z and dL −= Z Xᵀ.</summary>
+/// <summary>
+/// X = L⁻¹ B, for the lower triangle L of an n by n matrix and B of n by k. In reverse, with Z = L⁻ᵀ dX, dB += Z and dL −= Z Xᵀ.
+/// </summary>
 internal static unsafe class LowerSolve
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -14,7 +14,11 @@ public sealed class ConstraintTests
         { "vector<lower=-2>[9]", "1" },
         { "vector<upper=3>[9]", "1" },
         { "matrix<lower=-1, upper=4>[3, 2]", "1" },
-        { "vector<lower=[1, negative_infinity(), 0, negative_infinity(), 2]', upper=[2, 1, positive_infinity(), positive_infinity(), 9]'>[5]", "1" },
+        {
+            "vector<lower=[1, negative_infinity(), 0, negative_infinity(), 2]', "
+                + "upper=[2, 1, positive_infinity(), positive_infinity(), 9]'>[5]",
+            "1"
+        },
         { "row_vector<offset=2, multiplier=3>[6]", "1" },
         { "ordered[7]", "1" },
         { "positive_ordered[3]", "1" },
@@ -31,7 +35,10 @@ public sealed class ConstraintTests
     };
 
     public static TheoryData<string> AllTypes =>
-        [.. Types.Select(row => (string)row[0]).Select(type => Regex.Replace(type, @"\[[^]]*\]'", "rep_array($0, 2)")), "sum_to_zero_vector[9]", "sum_to_zero_matrix[3, 6]", "unit_vector[6]"];
+    [
+        .. Types.Select(row => (string)row[0]).Select(type => Regex.Replace(type, @"\[[^]]*\]'", "rep_array($0, 2)")),
+        "sum_to_zero_vector[9]", "sum_to_zero_matrix[3, 6]", "unit_vector[6]",
+    ];
 
     [Theory]
     [MemberData(nameof(Types))]
@@ -46,7 +53,8 @@ public sealed class ConstraintTests
             """);
         double[] point = TestModel.RandomPoint(model.Model.Dimension, 3);
         Vector<double> At(int coordinate, double shift) =>
-            Vector<double>.Build.DenseOfEnumerable(model.Draw([.. point.Select((x, k) => k == coordinate ? x + shift : x)])["free"].Where(double.IsFinite));
+            Vector<double>.Build.DenseOfEnumerable(
+                model.Draw([.. point.Select((x, k) => k == coordinate ? x + shift : x)])["free"].Where(double.IsFinite));
         Matrix<double> jacobian = Matrix<double>.Build.DenseOfColumnVectors(point.Select((_, k) => (At(k, 1e-6) - At(k, -1e-6)) / 2e-6));
         TestModel.AssertClose(Math.Log(Math.Abs(jacobian.Determinant())), model.Evaluator.Sum(TermKinds.Jacobian, point), 1e-7);
     }
@@ -63,7 +71,8 @@ public sealed class ConstraintTests
         double[] point = TestModel.RandomPoint(model.Model.Dimension, 4, radius: 2), back = new double[point.Length];
         model.AssertGradientAt(point, type);
 
-        model.Evaluator.Unconstrain(TestModel.Values($"{{\"x\": {Json([.. model.Model.Variables[0].Shape], model.Draw(point)["x"])}}}"), back);
+        model.Evaluator.Unconstrain(
+            TestModel.Values($"{{\"x\": {Json([.. model.Model.Variables[0].Shape], model.Draw(point)["x"])}}}"), back);
         Assert.All(model.Draw(point)["x"].Zip(model.Draw(back)["x"]), pair => TestModel.AssertClose(pair.First, pair.Second, 1e-9));
     }
 
@@ -94,7 +103,9 @@ public sealed class ConstraintTests
         string json = $"{{\"x\": {value}}}";
         Assert.Contains(message, Assert.Throws<InputException>(() => new TestModel($"data {{ {type} x; }}", json)).Message);
         using TestModel model = new($"parameters {{ {type} x; }}");
-        Assert.Contains(message, Assert.Throws<InputException>(() => model.Evaluator.Unconstrain(TestModel.Values(json), new double[model.Model.Dimension])).Message);
+        double[] position = new double[model.Model.Dimension];
+        InputException failure = Assert.Throws<InputException>(() => model.Evaluator.Unconstrain(TestModel.Values(json), position));
+        Assert.Contains(message, failure.Message);
     }
 
     [Fact]
@@ -109,5 +120,6 @@ public sealed class ConstraintTests
     /// <summary>From values whose first index varies fastest.</summary>
     private static string Json(int[] shape, double[] values) => shape.Length == 0
         ? values[0].ToString(CultureInfo.InvariantCulture)
-        : $"[{string.Join(',', Enumerable.Range(0, shape[0]).Select(i => Json(shape[1..], [.. values.Where((_, k) => k % shape[0] == i)])))}]";
+        : "[" + string.Join(',', Enumerable.Range(0, shape[0])
+            .Select(i => Json(shape[1..], [.. values.Where((_, k) => k % shape[0] == i)]))) + "]";
 }

@@ -41,7 +41,8 @@ public sealed class FailureTests
     [Fact]
     public void DataOutOfBoundsAreShownInTheirFile()
     {
-        string message = Assert.Throws<InputException>(() => new TestModel("data { matrix<upper=1>[2, 2] p; }", "{\"p\": [[0, 1.0000001],\n[0, 0]]}")).Message;
+        string message = Assert.Throws<InputException>(
+            () => new TestModel("data { matrix<upper=1>[2, 2] p; }", "{\"p\": [[0, 1.0000001],\n[0, 0]]}")).Message;
         Assert.StartsWith("d.json:1:12: p[1,2] is 1.0000001, but must be at most 1", message);
         Assert.Contains("m.stan:1:30: it is declared here", message);
     }
@@ -61,7 +62,8 @@ public sealed class FailureTests
     [InlineData(1 << 19, "call each other too deeply")]
     public void RunawayRecursionFailsWithAMessage(int stackBytes, string message)
     {
-        using TestModel model = new("functions { real f(real x) { return sin(f(x + 1)); } } parameters { real x; } model { target += f(x); }");
+        using TestModel model =
+            new("functions { real f(real x) { return sin(f(x + 1)); } } parameters { real x; } model { target += f(x); }");
         Exception failure = null;
         Thread thread = new(() => failure = Record.Exception(() => model.Evaluate(0)), stackBytes);
         thread.Start();
@@ -91,7 +93,8 @@ public sealed class FailureTests
     {
         using CancellationTokenSource cancellation = new();
         StanProgram program = StanProgram.Parse(new SourceText("m.stan", "transformed data { print(1); while (1) { } }"));
-        Assert.Throws<OperationCanceledException>(() => program.Bind(TestModel.Values("{}"), 1, _ => cancellation.Cancel(), cancellation.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            program.Bind(TestModel.Values("{}"), 1, _ => cancellation.Cancel(), cancellation.Token));
     }
 
     [Theory]
@@ -124,7 +127,8 @@ public sealed class FailureTests
     {
         int depth = Parser.MaxDepth - 50;
         string inner = close == "" ? "" : "x";
-        using TestModel model = new($"parameters {{ real x; }} model {{ {start}{string.Concat(Enumerable.Repeat(open, depth))}{inner}{string.Concat(Enumerable.Repeat(close, depth))}{end} }}");
+        string Repeated(string text) => string.Concat(Enumerable.Repeat(text, depth));
+        using TestModel model = new($"parameters {{ real x; }} model {{ {start}{Repeated(open)}{inner}{Repeated(close)}{end} }}");
         model.AssertGradientAt([0.01]);
     }
 }

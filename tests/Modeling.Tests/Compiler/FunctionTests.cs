@@ -13,9 +13,11 @@ public sealed class FunctionTests
         get
         {
             TheoryData<string, int> functions = [];
-            foreach (string name in StandardLibrary.Instance.Names.Where(name => !FunctionNames.TakesBar(name) && FunctionNames.Suffix(name) != "_rng"))
+            StandardLibrary library = StandardLibrary.Instance;
+            foreach (string name in library.Names.Where(name => !FunctionNames.TakesBar(name) && FunctionNames.Suffix(name) != "_rng"))
             {
-                foreach (int arity in Enumerable.Range(1, 2).Where(n => StandardLibrary.Instance.Resolve(name, [.. Enumerable.Repeat(StanType.Real, n)])?.Result == StanType.Real))
+                bool Takes(int arity) => library.Resolve(name, [.. Enumerable.Repeat(StanType.Real, arity)])?.Result == StanType.Real;
+                foreach (int arity in Enumerable.Range(1, 2).Where(Takes))
                     functions.Add(name, arity);
             }
 
@@ -28,7 +30,8 @@ public sealed class FunctionTests
     public void ScalarFunctionsHaveTheirGradientInLanesAndOut(string name, int arity)
     {
         string Call(string index) => $"{name}(x{index}{(arity == 2 ? $", y{index}" : "")})";
-        using TestModel model = new($"parameters {{ vector[9] x; vector[9] y; }} model {{ target += {Call("")}; target += 2 * {Call("[1]")}; }}");
+        using TestModel model =
+            new($"parameters {{ vector[9] x; vector[9] y; }} model {{ target += {Call("")}; target += 2 * {Call("[1]")}; }}");
         double shift = name switch { "acosh" => 1, "log1m_exp" => -1, _ => 0 };
         model.AssertGradientAt([.. TestModel.RandomPoint(18, 1, radius: 0.09).Select((x, i) => x + (i < 9 ? 0.7 + shift : 0.3))], name);
     }
@@ -54,7 +57,15 @@ public sealed class FunctionTests
     [InlineData("exp2(x)", -1000.5, 6.599170332783212e-302)]
     public void FunctionsKeepTheirAccuracyInTheTails(string call, double argument, double expected)
     {
-        using TestModel model = new($"parameters {{ vector[9] v; }} generated quantities {{ vector[9] lanes; for (i in 1:9) {{ real x = v[i]; lanes[i] = {call}; }} real x = v[1]; real scalar = {call}; }}");
+        using TestModel model = new($$"""
+            parameters { vector[9] v; }
+            generated quantities {
+              vector[9] lanes;
+              for (i in 1:9) { real x = v[i]; lanes[i] = {{call}}; }
+              real x = v[1];
+              real scalar = {{call}};
+            }
+            """);
         Dictionary<string, double[]> draw = model.Draw([.. Enumerable.Repeat(argument, 9)]);
         Assert.All([draw["lanes"][8], draw["scalar"][0]], actual => TestModel.AssertClose(1, actual / expected, 1e-13, call));
     }
@@ -103,7 +114,8 @@ public sealed class FunctionTests
             transformed data { int n = {{n}}; }
             parameters { matrix[n, n] m; }
             generated quantities {
-              matrix[n, n] spd = add_diag(m * m', 1), factor = cholesky_decompose(spd), solved = m \ spd, lower_solved = mdivide_left_tri_low(factor, m);
+              matrix[n, n] spd = add_diag(m * m', 1), factor = cholesky_decompose(spd),
+                           solved = m \ spd, lower_solved = mdivide_left_tri_low(factor, m);
               real det = determinant(m), density = multi_normal_lpdf(m[1] | m[:, 1], spd);
             }
             """);
@@ -111,7 +123,8 @@ public sealed class FunctionTests
         Matrix<double> m = Matrix<double>.Build.Dense(n, n, point), spd = m * m.Transpose() + Matrix<double>.Build.DenseIdentity(n);
         Vector<double> gap = m.Row(0) - m.Column(0);
         Dictionary<string, double[]> draw = model.Draw(point);
-        void Agree(string name, params double[] expected) => Assert.All(expected.Zip(draw[name]), pair => TestModel.AssertClose(pair.First, pair.Second, 1e-9, name));
+        void Agree(string name, params double[] expected) =>
+            Assert.All(expected.Zip(draw[name]), pair => TestModel.AssertClose(pair.First, pair.Second, 1e-9, name));
         Agree("factor", spd.Cholesky().Factor.ToColumnMajorArray());
         Agree("solved", m.Solve(spd).ToColumnMajorArray());
         Agree("lower_solved", spd.Cholesky().Factor.Solve(m).ToColumnMajorArray());
@@ -149,6 +162,7 @@ public sealed class FunctionTests
         using TestModel model = new($"generated quantities {{ vector[{Count}] x; for (i in 1:{Count}) x[i] = {call}; }}");
         double[] x = model.Draw()["x"], squares = [.. x.Select(value => (value - mean) * (value - mean))];
         Assert.InRange((x.Average() - mean) / Math.Sqrt(variance / Count), -4.5, 4.5);
-        Assert.InRange((squares.Average() - variance) / Math.Sqrt(squares.Average(square => (square - variance) * (square - variance)) / Count), -4.5, 4.5);
+        double error = Math.Sqrt(squares.Average(square => (square - variance) * (square - variance)) / Count);
+        Assert.InRange((squares.Average() - variance) / error, -4.5, 4.5);
     }
 }

@@ -31,7 +31,8 @@ public sealed class LaneTests
             using TestModel lanes = new(Source, $$"""{"N": {{length}}}""", new Pipeline(Widths[length % 3], default));
             double[] point = TestModel.RandomPoint(scalar.Model.Dimension, length);
             TestModel.AssertClose(scalar.Evaluate(point).Value, lanes.Evaluate(point).Value, 1e-13);
-            Assert.All(scalar.Evaluate(point).Gradient.Zip(lanes.Evaluate(point).Gradient), pair => TestModel.AssertClose(pair.First, pair.Second, 1e-13));
+            Assert.All(scalar.Evaluate(point).Gradient.Zip(lanes.Evaluate(point).Gradient), pair =>
+                TestModel.AssertClose(pair.First, pair.Second, 1e-13));
         }
     }
 
@@ -45,7 +46,8 @@ public sealed class LaneTests
         Rng rng = Rng.ForStream(1, StreamPurpose.Sampler, 0);
         double[] edges =
         [
-            0, -0.0, 1, -1, 2, 0.5, double.Epsilon, 2.2250738585072014e-308, double.MaxValue, double.NaN, double.PositiveInfinity, double.NegativeInfinity,
+            0, -0.0, 1, -1, 2, 0.5, double.Epsilon, 2.2250738585072014e-308, double.MaxValue,
+            double.NaN, double.PositiveInfinity, double.NegativeInfinity,
             709.78, 709.79, -708.4, -745.1, -745.2, -1e300, 1 - 1e-16, 1 + 2e-16, Math.Sqrt(0.5), Math.Sqrt(2), -1 + 1e-16,
         ];
         double[] x = [.. edges.Concat(Enumerable.Range(0, 200_000).Select(i => (i % 4) switch
@@ -57,7 +59,9 @@ public sealed class LaneTests
         })).Where(value => name != "log1p" || !(value < -1))];
         double[][] results = [.. Widths.Select(bits =>
         {
-            using TestModel model = new($"parameters {{ vector[{x.Length}] x; }} generated quantities {{ vector[{x.Length}] y = {name}(x); }}", pipeline: new Pipeline(bits, default));
+            using TestModel model = new(
+                $"parameters {{ vector[{x.Length}] x; }} generated quantities {{ vector[{x.Length}] y = {name}(x); }}",
+                pipeline: new Pipeline(bits, default));
             return model.Draw(x)["y"];
         })];
         Assert.Equal(results[0], results[1]);
@@ -65,24 +69,29 @@ public sealed class LaneTests
         foreach ((double argument, double actual) in x.Zip(results[0]))
         {
             double expected = scalar(argument), ulp = Math.BitIncrement(Math.Abs(expected)) - Math.Abs(expected);
-            Assert.True(expected.Equals(actual) || Math.Abs(expected - actual) <= 2 * ulp, $"{name}({argument:R}) is {expected:R}, not {actual:R}");
+            Assert.True(
+                expected.Equals(actual) || Math.Abs(expected - actual) <= 2 * ulp, $"{name}({argument:R}) is {expected:R}, not {actual:R}");
         }
 
         // Identical results would mean that the scalar function was called after all.
         Assert.NotEqual(x.Select(scalar), results[0]);
     }
 
-    /// <summary>The range check negates a compound condition, where on AVX-512 hardware the JIT sets mask bits beyond a narrow vector.</summary>
+    /// <summary>
+    /// The range check negates a compound condition, where on AVX-512 hardware the JIT sets mask bits beyond a narrow vector.
+    /// </summary>
     [Theory]
     [InlineData(128)]
     [InlineData(256)]
     [InlineData(512)]
     public void ACheckFailsOnlyInTheLaneThatBreaksIt(int bits)
     {
-        static string Source(int last) => $"parameters {{ vector[27] v; }} model {{ for (i in 1:{last}) for (j in 2:27) target += sum(v[j:(i % 29 + 1)]); }}";
+        static string Source(int last) =>
+            $"parameters {{ vector[27] v; }} model {{ for (i in 1:{last}) for (j in 2:27) target += sum(v[j:(i % 29 + 1)]); }}";
         using TestModel valid = new(Source(26), pipeline: new Pipeline(bits, default));
         Assert.Equal(26, valid.Evaluate(new double[27]).Gradient[^1]);
-        Assert.Contains("the range 2:28 is out of range", Assert.Throws<InputException>(() => new TestModel(Source(27), pipeline: new Pipeline(bits, default))).Message);
+        InputException failure = Assert.Throws<InputException>(() => new TestModel(Source(27), pipeline: new Pipeline(bits, default)));
+        Assert.Contains("the range 2:28 is out of range", failure.Message);
 
         using TestModel model = new("parameters { vector[40] s; } model { 0 ~ normal(0, s); }", pipeline: new Pipeline(bits, default));
         for (int bad = 0; bad < 40; bad++)

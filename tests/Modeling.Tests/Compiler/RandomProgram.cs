@@ -85,30 +85,51 @@ internal sealed class RandomProgram
     private string Column() => Below(2) == 0 ? $"{1 + Below(k)}" : $"min({Index()}, K)";
 
     private string Condition() => Any(
-        () => $"{Real(1)} > {Number()}17", () => $"{Real(0)} < {Number()}17", () => $"h[{Index()}] == 1", () => $"{Index()} < {1 + Below(n)}",
+        () => $"{Real(1)} > {Number()}17",
+        () => $"{Real(0)} < {Number()}17",
+        () => $"h[{Index()}] == 1",
+        () => $"{Index()} < {1 + Below(n)}",
         () => $"({Condition()} {Pick("&&", "||")} y[{Index()}] > 0)");
 
     private string Real(int depth) => depth == 0
-        ? Any(() => Pick(reals), () => reals[^1], () => $"({Number()})", () => $"{Pick(vectors)}[{Index()}]", () => $"{vectors[^1]}[{Index()}]",
-            () => $"{Pick(matrices)}[{Index()}, {Column()}]")
+        ? Any(
+            () => Pick(reals), () => reals[^1], () => $"({Number()})", () => $"{Pick(vectors)}[{Index()}]",
+            () => $"{vectors[^1]}[{Index()}]", () => $"{Pick(matrices)}[{Index()}, {Column()}]")
         : Below(4) > 0
             ? Any(
-                () => Real(0), () => $"({Real(depth - 1)} {Pick("+", "-", "*", "*")} {Real(depth - 1)})", () => $"({Real(depth - 1)} * {Real(depth - 1)})",
-                () => $"({Real(depth - 1)} / (2 + sin({Real(depth - 1)})))", () => $"{Pick("sin", "inv_logit", "log1p_exp", "square")}({Real(depth - 1)})",
-                () => $"{Pick("log", "sqrt")}(1 + square({Real(depth - 1)}))", () => $"({Condition()} ? {Real(depth - 1)} : {Real(depth - 1)})")
+                () => Real(0),
+                () => $"({Real(depth - 1)} {Pick("+", "-", "*", "*")} {Real(depth - 1)})",
+                () => $"({Real(depth - 1)} * {Real(depth - 1)})",
+                () => $"({Real(depth - 1)} / (2 + sin({Real(depth - 1)})))",
+                () => $"{Pick("sin", "inv_logit", "log1p_exp", "square")}({Real(depth - 1)})",
+                () => $"{Pick("log", "sqrt")}(1 + square({Real(depth - 1)}))",
+                () => $"({Condition()} ? {Real(depth - 1)} : {Real(depth - 1)})")
             : Any(
-                () => $"sum({Vector(depth - 1)})", () => $"dot_product({Vector(depth - 1)}, {Vector(0)})", () => $"({Pick(matrices)}[{Index()}] * beta)",
-                () => $"log_sum_exp(sin({Vector(depth - 1)}))", () => $"sum({Vector(0)}[{Index()}:{Index()}])", () => $"shrink_lp({Real(0)}, {Real(0)})",
+                () => $"sum({Vector(depth - 1)})",
+                () => $"dot_product({Vector(depth - 1)}, {Vector(0)})",
+                () => $"({Pick(matrices)}[{Index()}] * beta)",
+                () => $"log_sum_exp(sin({Vector(depth - 1)}))",
+                () => $"sum({Vector(0)}[{Index()}:{Index()}])",
+                () => $"shrink_lp({Real(0)}, {Real(0)})",
                 () => $"first_above({Vector(depth - 1)}, {Real(0)} + 0.0017)", () => $"fold({Vector(0)}[1:min({Index()}, 6)], {Real(0)})");
 
     private string Vector(int depth) => depth == 0 ? Pick(vectors) : Any(
-        () => Vector(0), () => $"({Vector(depth - 1)} {Pick("+", "-", ".*")} {Vector(depth - 1)})", () => $"({Real(depth - 1)} {Pick("+", "*")} {Vector(depth - 1)})",
-        () => $"{Pick("sin", "inv_logit", "reverse", "cumulative_sum")}({Vector(depth - 1)})", () => $"{Vector(depth - 1)}[g]", () => $"({Matrix(depth - 1)} * beta)",
-        () => $"{Matrix(depth - 1)}[:, {Column()}]", () => $"rep_vector({Real(depth - 1)}, N)", () => $"({Condition()} ? {Vector(depth - 1)} : {Vector(0)})",
+        () => Vector(0),
+        () => $"({Vector(depth - 1)} {Pick("+", "-", ".*")} {Vector(depth - 1)})",
+        () => $"({Real(depth - 1)} {Pick("+", "*")} {Vector(depth - 1)})",
+        () => $"{Pick("sin", "inv_logit", "reverse", "cumulative_sum")}({Vector(depth - 1)})",
+        () => $"{Vector(depth - 1)}[g]",
+        () => $"({Matrix(depth - 1)} * beta)",
+        () => $"{Matrix(depth - 1)}[:, {Column()}]",
+        () => $"rep_vector({Real(depth - 1)}, N)",
+        () => $"({Condition()} ? {Vector(depth - 1)} : {Vector(0)})",
         () => $"{Pick("either", "halves")}({Vector(depth - 1)}, {Real(0)})", () => $"sin({Matrix(0)} * ({Matrix(0)}' * {Vector(0)}))");
 
     private string Matrix(int depth) => depth == 0 ? Pick(matrices) : Any(
-        () => $"({Matrix(depth - 1)} .* {Matrix(0)})", () => $"({Vector(depth - 1)} * beta')", () => $"{Matrix(0)}[g]", () => $"sin({Matrix(0)} * ({Matrix(0)}' * {Matrix(0)}))");
+        () => $"({Matrix(depth - 1)} .* {Matrix(0)})",
+        () => $"({Vector(depth - 1)} * beta')",
+        () => $"{Matrix(0)}[g]",
+        () => $"sin({Matrix(0)} * ({Matrix(0)}' * {Matrix(0)}))");
 
     /// <summary>Statements in a scope of their own. With <paramref name="closing"/>, its variables all reach the target.</summary>
     private string Body(int count, int depth, bool closing)
@@ -163,15 +184,18 @@ internal sealed class RandomProgram
             () => $"{Pick(vectorTargets)} {Pick("=", "+=", ".*=")} sin({Vector(2)});", () => $"{Pick(vectorTargets)}[g] = {Vector(0)};",
             () => $"{Pick(vectorTargets)}[2:N] = {Vector(0)}[1:(N - 1)];", () => $"{Pick(vectorTargets)} += 0.1 * {Vector(0)};"),
         5 when matrixTargets.Count > 0 => Any(
-            () => $"{Pick(matrixTargets)}[{Index()}, {Column()}] = sin({Real(2)});", () => $"{Pick(matrixTargets)}[:, {Column()}] = sin({Vector(1)});",
+            () => $"{Pick(matrixTargets)}[{Index()}, {Column()}] = sin({Real(2)});",
+            () => $"{Pick(matrixTargets)}[:, {Column()}] = sin({Vector(1)});",
             () => $"{Pick(matrixTargets)}[{Index()}] = {Pick(matrices)}[{Index()}];"),
         6 when loops > 0 => $"if ({Condition()}) {Pick("break", "continue", "continue")};",
         7 => Any(
-            () => $"{Vector(1)} ~ normal({Vector(1)}, 1 + inv_logit({Pick(Real(0), Vector(0))}));", () => $"{Vector(0)} ~ spread({Real(1)});",
+            () => $"{Vector(1)} ~ normal({Vector(1)}, 1 + inv_logit({Pick(Real(0), Vector(0))}));",
+            () => $"{Vector(0)} ~ spread({Real(1)});",
             () => $"{Real(1)} ~ normal({Real(1)}, exp(sin({Real(0)})));"),
         9 or 10 => $"if ({Condition()}) {Block(depth)}{(Below(2) == 0 ? $" else {Block(depth)}" : "")}",
         11 or 12 or 13 when indices.Count < 2 => Loop(Pick("1:N", "1:N", "1:N", "1:3", $"1:{Index()}", $"{Index()}:N"), _ => Block(depth)),
-        14 when vectorTargets.Count > 0 && Pick(vectorTargets) is var v => Loop("2:N", i => $"{v}[{i}] = sin({v}[{i} - 1] * {Real(1)} + {Real(1)});"),
+        14 when vectorTargets.Count > 0 && Pick(vectorTargets) is var v =>
+            Loop("2:N", i => $"{v}[{i}] = sin({v}[{i} - 1] * {Real(1)} + {Real(1)});"),
         15 => While(depth),
         _ => $"target += {Number()} * sin({Real(2)}) + {Real(1)};",
     };

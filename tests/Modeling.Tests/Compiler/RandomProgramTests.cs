@@ -2,19 +2,23 @@ using System.Globalization;
 
 namespace Catena.Modeling.Tests.Compiler;
 
-/// <summary>Holds emitted code against the <see cref="Twin"/> and finite differences. CATENA_RANDOM_PROGRAMS asks for more programs.</summary>
+/// <summary>
+/// Holds emitted code against the <see cref="Twin"/> and finite differences. CATENA_RANDOM_PROGRAMS asks for more programs.
+/// </summary>
 public sealed class RandomProgramTests
 {
     private const double Step = 1e-6;
 
-    public static TheoryData<int> Seeds =>
-        [.. Enumerable.Range(1, int.Parse(Environment.GetEnvironmentVariable("CATENA_RANDOM_PROGRAMS") ?? "80", CultureInfo.InvariantCulture))];
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(1, int.Parse(Count, CultureInfo.InvariantCulture))];
+
+    private static string Count => Environment.GetEnvironmentVariable("CATENA_RANDOM_PROGRAMS") ?? "80";
 
     [Theory]
     [MemberData(nameof(Seeds))]
     public void EmittedCodeAgreesWithTheTwinAndWithFiniteDifferencesAtEveryVectorWidth(int seed)
     {
-        (string source, Probe[] probes) = Enumerable.Range(0, 20).Select(attempt => Case(seed + 1_000_000 * attempt)).First(each => each.Probes.All(probe => probe.IsSmooth));
+        (string source, Probe[] probes) = Enumerable.Range(0, 20)
+            .Select(attempt => Case(seed + 1_000_000 * attempt)).First(each => each.Probes.All(probe => probe.IsSmooth));
         using TestModel scalar = new(source, pipeline: new Pipeline(null, default));
         using TestModel wide = new(source, pipeline: new Pipeline(512, default));
         using TestModel narrow = new(source, pipeline: new Pipeline(seed % 2 == 0 ? 256 : 128, default));
@@ -28,7 +32,8 @@ public sealed class RandomProgramTests
                 double slope = gradient.Zip(probe.Direction, (g, d) => g * d).Sum();
                 TestModel.AssertClose(probe.Expected.Value, value, 1e-10, source);
                 TestModel.AssertClose(probe.Expected.Slope, slope, 1e-9, source);
-                TestModel.AssertClose(probe.Difference(position => model.Evaluate(position).Value), slope, 2 * probe.DifferenceError, source);
+                TestModel.AssertClose(
+                    probe.Difference(position => model.Evaluate(position).Value), slope, 2 * probe.DifferenceError, source);
             }
 
             Assert.Equal(wide.Evaluate(probe.Position).Value, narrow.Evaluate(probe.Position).Value);
@@ -40,8 +45,8 @@ public sealed class RandomProgramTests
     {
         RandomProgram program = new(seed);
         Twin twin = new(program.Source);
-        return (program.Source, [.. Enumerable.Range(1, 2).Select(point =>
-            new Probe(twin, TestModel.RandomPoint(program.Dimension, 2 * seed + point), TestModel.RandomPoint(program.Dimension, -2 * seed - point)))]);
+        double[] Point(int stream) => TestModel.RandomPoint(program.Dimension, stream);
+        return (program.Source, [.. Enumerable.Range(1, 2).Select(k => new Probe(twin, Point(2 * seed + k), Point(-2 * seed - k)))]);
     }
 
     private sealed record Probe(Twin Twin, double[] Position, double[] Direction)
@@ -56,9 +61,13 @@ public sealed class RandomProgramTests
         /// tells those apart: its own difference then misses its own derivative.
         /// </summary>
         public bool IsSmooth =>
-            Math.Abs(Difference(position => Twin.LogDensity(position, Direction).Value) - Expected.Slope) <= DifferenceError * Math.Max(1, Math.Abs(Expected.Slope));
+            Math.Abs(Difference(position => Twin.LogDensity(position, Direction).Value) - Expected.Slope)
+            <= DifferenceError * Math.Max(1, Math.Abs(Expected.Slope));
 
-        public double Difference(Func<double[], double> density) =>
-            (density([.. Position.Zip(Direction, (x, d) => x + Step * d)]) - density([.. Position.Zip(Direction, (x, d) => x - Step * d)])) / (2 * Step);
+        public double Difference(Func<double[], double> density)
+        {
+            double At(double step) => density([.. Position.Zip(Direction, (x, d) => x + step * d)]);
+            return (At(Step) - At(-Step)) / (2 * Step);
+        }
     }
 }

@@ -139,16 +139,22 @@ public sealed class SemanticsTests
     [Fact]
     public void AProgramTooLongForOneMethodKeepsItsGradient()
     {
-        string steps = string.Concat(Enumerable.Range(0, 300).Select(i => $"s = sin(s * x[{i % 9 + 1}] + t); if (s > 0.1234) t += 0.01 * s;\n"));
-        using TestModel model = new($"parameters {{ vector[9] x; }} model {{ real s = 1; real t = 0; for (r in 1:9) {{ {steps} target += s + t; }} {steps} target += s; }}");
+        string steps =
+            string.Concat(Enumerable.Range(0, 300).Select(i => $"s = sin(s * x[{i % 9 + 1}] + t); if (s > 0.1234) t += 0.01 * s;\n"));
+        using TestModel model = new($$"""
+            parameters { vector[9] x; }
+            model { real s = 1; real t = 0; for (r in 1:9) { {{steps}} target += s + t; } {{steps}} target += s; }
+            """);
         model.AssertGradientAt(TestModel.RandomPoint(9, 1, radius: 0.5));
     }
 
     [Fact]
     public void NestedCallsDoNotGrowExponentially()
     {
-        string functions = string.Concat(Enumerable.Range(1, 18).Select(i => $"real f{i}(real x) {{ return f{i - 1}(x) + f{i - 1}(-x) * 0.5; }}\n"));
-        using TestModel model = new($"functions {{ real f0(real x) {{ return x; }} {functions} }} parameters {{ real x; }} model {{ target += f18(x); }}");
+        string functions =
+            string.Concat(Enumerable.Range(1, 18).Select(i => $"real f{i}(real x) {{ return f{i - 1}(x) + f{i - 1}(-x) * 0.5; }}\n"));
+        using TestModel model =
+            new($"functions {{ real f0(real x) {{ return x; }} {functions} }} parameters {{ real x; }} model {{ target += f18(x); }}");
         Assert.Equal([Math.Pow(0.5, 18)], model.Evaluate(3).Gradient);
     }
 
@@ -185,8 +191,13 @@ public sealed class SemanticsTests
         static int Lines(int size)
         {
             string listing = "";
-            Pipeline pipeline = new(512, default) { Observer = (_, procedure) => listing = procedure.Name == "log density" ? Listing.Of(procedure) : listing };
-            using TestModel model = new($"parameters {{ matrix[{size}, {size}] m; }} model {{ for (i in 2:{size}) m[i] ~ normal(m[i - 1], 1); }}", pipeline: pipeline);
+            Pipeline pipeline = new(512, default)
+            {
+                Observer = (_, procedure) => listing = procedure.Name == "log density" ? Listing.Of(procedure) : listing,
+            };
+            using TestModel model = new(
+                $"parameters {{ matrix[{size}, {size}] m; }} model {{ for (i in 2:{size}) m[i] ~ normal(m[i - 1], 1); }}",
+                pipeline: pipeline);
             return listing.Count(character => character == '\n');
         }
 
@@ -195,5 +206,6 @@ public sealed class SemanticsTests
     }
 
     /// <summary>Stan forbids shadowing, so the second copy of the statements needs names of its own.</summary>
-    private static string Renamed(string statements) => System.Text.RegularExpressions.Regex.Replace(statements, @"\b([akmnpsvx])\b", "$1_");
+    private static string Renamed(string statements) =>
+        System.Text.RegularExpressions.Regex.Replace(statements, @"\b([akmnpsvx])\b", "$1_");
 }

@@ -11,7 +11,8 @@ namespace Catena.Modeling.Tests.Compiler;
 /// </summary>
 internal sealed class Twin(string source)
 {
-    private readonly ProgramSyntax program = Checker.Check(Parser.ParseProgram(new SourceText("m.stan", source)), StandardLibrary.Instance).Syntax;
+    private readonly ProgramSyntax program =
+        Checker.Check(Parser.ParseProgram(new SourceText("m.stan", source)), StandardLibrary.Instance).Syntax;
     private Dictionary<string, Tensor> variables;
     private Tensor returned;
     private Dual target;
@@ -48,7 +49,9 @@ internal sealed class Twin(string source)
         switch (statement)
         {
             case Declaration d:
-                variables[d.Name] = d.Initializer is null ? Filled([.. d.Type.Sizes.Select(size => Value(size).Int)], () => double.NaN) : Value(d.Initializer);
+                variables[d.Name] = d.Initializer is null
+                    ? Filled([.. d.Type.Sizes.Select(size => Value(size).Int)], () => double.NaN)
+                    : Value(d.Initializer);
                 return Flow.Next;
             case Assignment a:
                 Assign(a.Destination, Value(a.Value));
@@ -67,7 +70,8 @@ internal sealed class Twin(string source)
                     IfStatement i => Value(i.Condition).Int != 0 ? Run(i.Then) : i.Else is null ? Flow.Next : Run(i.Else),
                     ForStatement f => Loop(Range(Value(f.From).Int, Value(f.To).Int).Select(i => Tensor.Number(i)), f.Variable, f.Body),
                     ForEachStatement f => Loop(Value(f.Container).Items, f.Variable, f.Body),
-                    WhileStatement w => Loop(Enumerable.Repeat(Truth(true), int.MaxValue).TakeWhile(_ => Value(w.Condition).Int != 0), "", w.Body),
+                    WhileStatement w =>
+                        Loop(Enumerable.Repeat(Truth(true), int.MaxValue).TakeWhile(_ => Value(w.Condition).Int != 0), "", w.Body),
                     BreakStatement => Flow.Break,
                     _ => Flow.Continue,
                 };
@@ -131,7 +135,8 @@ internal sealed class Twin(string source)
         Unary u => u.Type == StanType.Matrix ? Value(u.Operand).Transposed : Value(u.Operand),
         Binary { Operator: BinaryOperator.And } b => Truth(Value(b.Left).Int != 0 && Value(b.Right).Int != 0),
         Binary { Operator: BinaryOperator.Or } b => Truth(Value(b.Left).Int != 0 || Value(b.Right).Int != 0),
-        Binary { Operator: BinaryOperator.Multiply, Left.Type.Rank: > 0, Right.Type.Rank: > 0 } b => Product(b, Value(b.Left), Value(b.Right)),
+        Binary { Operator: BinaryOperator.Multiply, Left.Type.Rank: > 0, Right.Type.Rank: > 0 } b =>
+            Product(b, Value(b.Left), Value(b.Right)),
         Binary b => Tensor.Zip(Value(b.Left), Value(b.Right), (x, y) => Operate(b, x, y)),
         Conditional c => Value(Value(c.Condition).Int != 0 ? c.WhenTrue : c.WhenFalse),
         Indexed i => Picked(Value(i.Container), [.. i.Subscripts]),
@@ -190,7 +195,8 @@ internal sealed class Twin(string source)
         "append_row" => Tensor.Of(x.SelectMany(part => part.Items ?? [part])),
         "rep_vector" => Filled([x[1].Int], () => x[0].Scalar),
         "normal_lpdf" => Tensor.Zip(
-            Tensor.Zip(x[0], x[1], (y, mu) => y - mu), x[2], (gap, sigma) => -0.5 * gap * gap / (sigma * sigma) - sigma.Log - 0.5 * Math.Log(2 * Math.PI)).Sum,
+            Tensor.Zip(x[0], x[1], (y, mu) => y - mu), x[2],
+            (gap, sigma) => -0.5 * gap * gap / (sigma * sigma) - sigma.Log - 0.5 * Math.Log(2 * Math.PI)).Sum,
         _ => throw new NotSupportedException(name),
     };
 }

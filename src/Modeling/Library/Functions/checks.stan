@@ -53,7 +53,9 @@ void require_symmetric(string what, matrix x) {
   require_size("each row", cols(x), rows(x));
   for (j in 1:cols(x)) {
     for (i in 1:rows(x)) {
-      if (!is_close(x[i, j], x[j, i])) reject(what, " must be symmetric, but [", i, ",", j, "] is ", x[i, j], " and [", j, ",", i, "] is ", x[j, i]);
+      if (!is_close(x[i, j], x[j, i])) {
+        reject(what, " must be symmetric, but [", i, ",", j, "] is ", x[i, j], " and [", j, ",", i, "] is ", x[j, i]);
+      }
     }
   }
 }

@@ -34,7 +34,9 @@ real lbeta(real a, real b) {
 }
 
 real lchoose(real n, real k) {
-  if (n < -1 || k < -1 || n - k < -1) reject("the arguments and their difference must be at least -1, but the arguments are ", n, " and ", k);
+  if (n < -1 || k < -1 || n - k < -1) {
+    reject("the arguments and their difference must be at least -1, but the arguments are ", n, " and ", k);
+  }
   real rest = raw_digamma(n - k + 1);
   return with_derivatives(raw_lchoose(n, k), n, raw_digamma(n + 1) - rest, k, rest - raw_digamma(k + 1));
 }
