@@ -62,6 +62,7 @@ internal sealed class EmbeddedSilo : IDisposable
         Serilog.Core.Logger logger = new LoggerConfiguration()
             .MinimumLevel.Warning().MinimumLevel.Override(nameof(Catena), LogEventLevel.Information)
             .MinimumLevel.Override("Orleans.Runtime.Silo", LogEventLevel.Error) // It would recommend the server's garbage collector.
+            .MinimumLevel.Override("Orleans.Runtime.Watchdog", LogEventLevel.Error) // It mistakes its own first round for a stall.
             .WriteTo.Sink(log).CreateLogger();
         services.AddSingleton<ILoggerFactory>(new SerilogLoggerFactory(logger));
         services.AddSingleton(catalog).AddSingleton(pool).AddSingleton(new ChainSettings($"{Environment.MachineName}:0", segmentDuration));

@@ -103,6 +103,20 @@ public sealed class SqliteStoreTests : RunStoreContract, IDisposable
     }
 
     [Fact]
+    public async Task OnlyAWriteThatMustSucceedSpendsTheReserve()
+    {
+        (await Open()).Dispose();
+        using SqliteDatabase database = await SqliteDatabase.Open(Store, Schema.Steps("BLOB"));
+        using IDisposable held = await database.TryLock(Guid.NewGuid());
+        Task<int> NeedsTheRoom(SqlSession sql) => File.Exists(Path.Combine(Store.Name, "reserve"))
+            ? throw new SqliteException("database or disk is full", SQLitePCL.raw.SQLITE_FULL)
+            : Task.FromResult(1);
+
+        Assert.Contains("is full", (await Assert.ThrowsAsync<StoreException>(() => database.Write(NeedsTheRoom))).Message);
+        Assert.Equal(1, await database.WriteEvenIfFull(NeedsTheRoom));
+    }
+
+    [Fact]
     public async Task AnUnusedStoreIsRemovedOnlyWhenNobodyHasItOpen()
     {
         using (IRunStore store = await Open())

@@ -47,6 +47,8 @@ internal sealed class NutsWork : IChainWork
             cancellation.ThrowIfCancellationRequested();
             start.Find(evaluator, chain);
         }
+
+        Rehearsal.Run();
     }
 
     public Segment Advance(Checkpoint from, int draws, TimeSpan duration, PrintBuffer output, CancellationToken cancellation)
