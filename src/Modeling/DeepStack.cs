@@ -12,7 +12,13 @@ internal static class DeepStack
     {
         T? result = null;
         ExceptionDispatchInfo? failure = null;
-        Thread thread = new(() =>
+        Thread thread = new(Work, Bytes) { IsBackground = true, Name = "Catena compiler" };
+        thread.Start();
+        thread.Join();
+        failure?.Throw();
+        return result!;
+
+        void Work()
         {
             try
             {
@@ -22,11 +28,6 @@ internal static class DeepStack
             {
                 failure = ExceptionDispatchInfo.Capture(exception);
             }
-        }, Bytes)
-        { IsBackground = true, Name = "Catena compiler" };
-        thread.Start();
-        thread.Join();
-        failure?.Throw();
-        return result!;
+        }
     }
 }

@@ -10,6 +10,9 @@ internal sealed class ChainStart(IModel model, DataSet? initial, ulong seed)
 {
     private readonly string[] parameters = [.. model.Variables.Where(v => v.Kind == VariableKind.Parameter).Select(v => v.Name)];
 
+    /// <summary>Whether the user gave no values, so that warm-up may try other starts too.</summary>
+    public bool IsRandom => initial is null;
+
     /// <summary>
     /// Names among the initial values that the model does not know. A whole earlier draw is fine, and a slip is not silent.
     /// </summary>

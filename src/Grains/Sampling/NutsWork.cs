@@ -110,7 +110,8 @@ internal sealed class NutsWork : IChainWork
     private ChainState Begin(int chain, CancellationToken cancellation)
     {
         using IModelEvaluator evaluator = model.CreateEvaluator(null, cancellation);
-        return new ChainState(new Nuts(job.Sampler, start.Find(evaluator, chain), Rng.ForStream(job.Seed, StreamPurpose.Sampler, chain)));
+        Rng stream = Rng.ForStream(job.Seed, StreamPurpose.Sampler, chain);
+        return new ChainState(new Nuts(job.Sampler, start.Find(evaluator, chain), stream, start.IsRandom));
     }
 
     /// <summary>Fills rows until they are full or time runs out, and returns how many it filled.</summary>
