@@ -64,6 +64,8 @@ internal static class Program
             InvalidInputException => (ExitCode.BadInput, $"error: {error.Message}"),
             RunFailedException failed =>
                 (ExitCode.Failed, $"error: {error.Message}\nIts stored draws are intact. To try again from there: {Resume(failed.Run)}"),
+            RunStoppedException { Status: RunStatus.Running } going => (ExitCode.Interrupted,
+                $"{error.Message}. To follow it: {Command("watch", going.Run)}\nTo stop it: {Command("cancel", going.Run)}"),
             RunStoppedException stopped => (ExitCode.Interrupted, $"{error.Message}. To continue it: {Resume(stopped.Run)}"),
             OperationCanceledException => (ExitCode.Interrupted, "interrupted"),
             CatenaException or IOException => (ExitCode.Failed, $"error: {error.Message}"),
@@ -84,6 +86,8 @@ internal static class Program
 
         return code;
 
-        string Resume(string run) => SharedOptions.ResumeCommand(parsed, run);
+        string Resume(string run) => Command("resume", run);
+
+        string Command(string verb, string run) => SharedOptions.CommandFor(parsed, verb, run);
     }
 }

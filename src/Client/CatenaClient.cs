@@ -13,7 +13,7 @@ namespace Catena.Client;
 /// </summary>
 public sealed class CatenaClient : IAsyncDisposable
 {
-    private readonly EmbeddedBackend backend;
+    private readonly Backend backend;
     private readonly ComputePool pool = new(Environment.ProcessorCount);
     private readonly CancellationTokenSource closing = new();
     private readonly HashSet<Task> calls = [];
@@ -51,6 +51,31 @@ public sealed class CatenaClient : IAsyncDisposable
         return Drive(driver => driver.Fit(Submission.Of(model, data, options ?? new FitOptions())), observer, cancellation);
     }
 
+    /// <summary>Checks the model and hands it to the cluster, which finishes the run without this process.</summary>
+    /// <inheritdoc cref="FitAsync" path="/param"/>
+    public Task<RunInfo> SubmitAsync(
+        Model model, ModelData? data = null, FitOptions? options = null, RunObserver? observer = null,
+        CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return Call(
+            async token =>
+            {
+                Submission submission = Submission.Of(model, data, options ?? new FitOptions());
+                return (await backend.Driver(observer ?? new RunObserver(), token).Submit(submission)).Info;
+            },
+            cancellation);
+    }
+
+    /// <summary>Follows a run that a cluster or another process drives, and summarises it at the end. Cancelling leaves it going.</summary>
+    /// <inheritdoc cref="FitAsync" path="/exception"/>
+    public Task<Summary> WatchAsync(string run, RunObserver? observer = null, CancellationToken cancellation = default) =>
+        Drive(driver => driver.Watch(run), observer, cancellation);
+
+    /// <summary>The cluster's silos, by address. A folder has none.</summary>
+    public Task<IReadOnlyList<NodeInfo>> ListNodesAsync(CancellationToken cancellation = default) =>
+        Call(_ => backend.ListNodes(), cancellation);
+
     /// <summary>Continues a run that was interrupted, was cancelled or failed, to the draws of an undisturbed one.</summary>
     /// <inheritdoc cref="FitAsync" path="/exception"/>
     public Task<Summary> ResumeAsync(string run, RunObserver? observer = null, CancellationToken cancellation = default) =>
@@ -69,7 +94,7 @@ public sealed class CatenaClient : IAsyncDisposable
             if (await backend.OpenExisting() is { } store)
             {
                 foreach (RunRecord run in await store.ListRuns())
-                    runs.Add((await RunView.Read(store, run)).Info);
+                    runs.Add((await RunView.Read(backend, store, run)).Info);
             }
 
             return runs;
@@ -105,7 +130,7 @@ public sealed class CatenaClient : IAsyncDisposable
             (IRunStore store, RunRecord record) = await backend.Find(run);
             if (await store.ChangeState(record.Id, RunState.Cancelled))
             {
-                for (int look = 0; look < 200 && store.IsLocked(record.Id); look++)
+                for (int look = 0; look < 200 && await IsDriven(store, record.Id); look++)
                     await Task.Delay(50, token);
             }
 
@@ -118,7 +143,7 @@ public sealed class CatenaClient : IAsyncDisposable
         async _ =>
         {
             (IRunStore store, RunRecord record) = await backend.Find(run);
-            using IDisposable held = await store.TryLock(record.Id)
+            using IDisposable held = await backend.TryHold(record)
                 ?? throw new InputException($"run {Printable.Quote(run)} is running; cancel it before deleting it");
             await store.DeleteRun(record.Id);
             return true;
@@ -142,16 +167,18 @@ public sealed class CatenaClient : IAsyncDisposable
         closing.Dispose();
     }
 
+    private async Task<bool> IsDriven(IRunStore store, Guid run) => (await backend.Attend(await store.Require(run))).Idle is null;
+
     private async Task<RunView> View(string run)
     {
         (IRunStore store, RunRecord record) = await backend.Find(run);
-        return await RunView.Read(store, record);
+        return await RunView.Read(backend, store, record);
     }
 
-    private Task<Summary> Drive(Func<RunDriver, Task<RunView>> drive, RunObserver? observer, CancellationToken cancellation) => Call(
+    private Task<Summary> Drive(Func<IRunDriver, Task<RunView>> drive, RunObserver? observer, CancellationToken cancellation) => Call(
         async token =>
         {
-            RunView run = await drive(new RunDriver(backend, observer ?? new RunObserver(), token));
+            RunView run = await drive(backend.Driver(observer ?? new RunObserver(), token));
             try
             {
                 return await Summaries.OfRun(run, pool, token);

@@ -53,12 +53,21 @@ public sealed class RunFailedException : CatenaException
 public sealed class RunStoppedException : OperationCanceledException
 {
     internal RunStoppedException(string run, RunStatus status, CancellationToken cancellation)
-        : base($"run {Printable.Quote(run)} was {(status == RunStatus.Cancelled ? "cancelled" : "interrupted")}", cancellation) =>
-        (Run, Status) = (run, status);
+        : base($"run {Printable.Quote(run)} {Describe(status)}", cancellation) => (Run, Status) = (run, status);
 
     /// <summary>The run's name.</summary>
     public string Run { get; }
 
-    /// <summary><see cref="RunStatus.Interrupted"/> or <see cref="RunStatus.Cancelled"/>.</summary>
+    /// <summary>
+    /// <see cref="RunStatus.Interrupted"/> or <see cref="RunStatus.Cancelled"/>; or <see cref="RunStatus.Running"/> when only the waiting
+    /// has stopped, and the run goes on in a cluster or another process.
+    /// </summary>
     public RunStatus Status { get; }
+
+    private static string Describe(RunStatus status) => status switch
+    {
+        RunStatus.Cancelled => "was cancelled",
+        RunStatus.Running => "goes on",
+        _ => "was interrupted",
+    };
 }

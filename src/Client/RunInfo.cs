@@ -3,7 +3,7 @@ namespace Catena.Client;
 /// <summary>Where a run stands. Any run that is not queued or running can be resumed.</summary>
 public enum RunStatus
 {
-    /// <summary>Its model is being compiled, or its chains are about to start.</summary>
+    /// <summary>Its model is being compiled, its chains are about to start, or it is waiting for a silo.</summary>
     Queued = 0,
 
     /// <summary>Its chains are sampling.</summary>
@@ -37,6 +37,9 @@ public sealed class RunInfo
 
     /// <summary>Why it failed; otherwise null.</summary>
     public string? Failure { get; internal init; }
+
+    /// <summary>On a cluster, why no silo is working on it; otherwise null.</summary>
+    public string? Waiting { get; internal init; }
 
     /// <summary>When it was submitted.</summary>
     public DateTimeOffset Created { get; internal init; }

@@ -1,7 +1,10 @@
-using Catena.Grains.Actors;
+using Catena.Grains;
 using Catena.Grains.Compute;
+using Catena.Grains.Jobs;
+using Catena.Grains.Scheduling;
 using Catena.Grains.Work;
 using Catena.Storage;
+using Catena.Storage.Cluster;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -25,6 +28,9 @@ internal sealed class EmbeddedSilo : IDisposable
 
     public EmbeddedSilo(WorkCatalog catalog, TimeSpan segmentDuration) => starting = Task.Run(() => Start(catalog, segmentDuration));
 
+    /// <summary>Its port is 0, since it listens on none.</summary>
+    public string Id { get; } = $"{Environment.MachineName}:0@{Guid.NewGuid():N}";
+
     public bool HasStore => store is not null;
 
     /// <summary>Gives the grains their store, and waits until they can be called.</summary>
@@ -37,8 +43,7 @@ internal sealed class EmbeddedSilo : IDisposable
 
     /// <summary>
     /// Call it once no run is being driven. The silo then holds nothing of value and has no peer to tell, so it winds down in the
-    /// background
-    /// a moment later, and a process that is about to exit spends no time on it.
+    /// background a moment later, and a process that is about to exit spends no time on it.
     /// </summary>
     public void Dispose()
     {
@@ -65,7 +70,7 @@ internal sealed class EmbeddedSilo : IDisposable
             .MinimumLevel.Override("Orleans.Runtime.Watchdog", LogEventLevel.Error) // It mistakes its own first round for a stall.
             .WriteTo.Sink(log).CreateLogger();
         services.AddSingleton<ILoggerFactory>(new SerilogLoggerFactory(logger));
-        services.AddSingleton(catalog).AddSingleton(pool).AddSingleton(new ChainSettings($"{Environment.MachineName}:0", segmentDuration));
+        services.AddCatenaGrains(catalog, pool, new LocalWork(segmentDuration)).AddSingleton<ICluster>(new Alone(Id, pool.Threads));
         services.AddSingleton(_ => store ?? throw new InvalidOperationException("A grain was called before the silo had a store."));
         services.AddOrleans(silo => silo
             .UseLocalhostClustering(gatewayPort: 0)
@@ -81,5 +86,15 @@ internal sealed class EmbeddedSilo : IDisposable
         foreach (IHostedService service in provider.GetServices<IHostedService>())
             await service.StartAsync(CancellationToken.None);
         return provider;
+    }
+
+    private sealed class Alone(string id, int threads) : ICluster
+    {
+        public Node Self { get; } = new(id, threads, Fingerprint.Current);
+
+        public IReadOnlyList<Node> Workers => [Self];
+
+        /// <summary>Whoever holds a run's lock is the only one to work on it.</summary>
+        public bool IsGone(string silo) => silo != id;
     }
 }

@@ -4,8 +4,8 @@ using Catena.Storage.Runs;
 namespace Catena.Storage;
 
 /// <summary>
-/// Everything needed to continue or read a run. Each method is one transaction, is safe to call from many threads and processes, and
-/// may throw <see cref="StoreException"/>. Chains are numbered from zero.
+/// Everything needed to continue or read a run. Each method is one transaction, is safe to call from many threads and processes, does
+/// no harm when it is repeated after an unknown outcome, and may throw <see cref="StoreException"/>. Chains are numbered from zero.
 /// </summary>
 internal interface IRunStore : IDisposable
 {
@@ -19,6 +19,9 @@ internal interface IRunStore : IDisposable
     /// <summary>Oldest first.</summary>
     Task<IReadOnlyList<RunRecord>> ListRuns();
 
+    /// <summary>The runs that are queued or running, oldest first.</summary>
+    Task<IReadOnlyList<RunRecord>> ListUnfinishedRuns();
+
     /// <summary>Removes a run, its draws, and the inputs that no other run uses.</summary>
     Task DeleteRun(Guid id);
 
@@ -30,11 +33,28 @@ internal interface IRunStore : IDisposable
     /// <summary>Moves a queued or running run to another state. False when it had ended, so the first ending stands.</summary>
     Task<bool> ChangeState(Guid run, RunState to, string? failure = null);
 
-    /// <summary>Queues a run again, whatever its state, and clears its failure.</summary>
-    Task Requeue(Guid run, DrawTarget target);
+    /// <summary>Queues a run again, whatever its state, and forgets its failure and losses. False if a later drive has begun.</summary>
+    Task<bool> Requeue(Drive last, DrawTarget target, Crew crew);
 
-    /// <summary>Raises the number of draws that each chain is to reach. It never falls, so a repeated call changes nothing.</summary>
-    Task RaiseTarget(Guid run, int draws);
+    /// <summary>
+    /// Begins a drive, with <paramref name="silo"/> as coordinator, and returns the run. Null if it has ended or a later drive has begun.
+    /// Taking it from another silo counts as a takeover.
+    /// </summary>
+    Task<RunRecord?> Claim(Drive last, string silo);
+
+    /// <summary>Leaves the run without a coordinator. Unless it has ended already, it gets the state and failure given.</summary>
+    Task Release(Drive drive, RunState state, string? failure = null);
+
+    Task ClearTakeovers(Drive drive);
+
+    /// <summary>Raises the number of draws that each chain is to reach. It never falls.</summary>
+    Task RaiseTarget(Drive drive, int draws);
+
+    /// <summary>Records which silo has a chain, unless the checkpoint has moved on.</summary>
+    Task TakeChain(Checkpoint at, string silo, int losses);
+
+    /// <summary>The losses of all a run's chains, leaving out the first <paramref name="forgiven"/> of each.</summary>
+    Task<int> CountLosses(Guid run, int forgiven);
 
     /// <summary>In chain order.</summary>
     Task<IReadOnlyList<ChainProgress>> ReadProgress(Guid run);
@@ -49,11 +69,6 @@ internal interface IRunStore : IDisposable
 
     /// <summary>Passes on each block of one column group that holds any of the draws asked for, by chain and then by draw.</summary>
     Task ReadBlocks(Guid run, BlockQuery query, Action<int, DrawBlock> receive);
-
-    /// <summary>The right to drive or delete a run, until it is disposed or the process dies. Null when someone else has it.</summary>
-    Task<IDisposable?> TryLock(Guid run);
-
-    bool IsLocked(Guid run);
 }
 
 internal static class RunStore

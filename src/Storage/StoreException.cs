@@ -7,4 +7,7 @@ namespace Catena.Storage;
 internal sealed class StoreException(string message, bool isRefusal = false, Exception? cause = null) : Exception(message, cause)
 {
     public bool IsRefusal { get; } = isRefusal;
+
+    /// <summary>Whether the database could not be reached, so that the same request may succeed later.</summary>
+    public bool IsOutage { get; init; }
 }

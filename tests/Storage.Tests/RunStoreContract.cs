@@ -13,7 +13,7 @@ public abstract class RunStoreContract
     private protected abstract Task<IRunStore> Open();
 
     private protected static NewRun Run(string name, params RunInput[] inputs) =>
-        new(Guid.NewGuid(), name, "{}", 2, new DrawTarget(10, true), inputs);
+        new(Guid.NewGuid(), name, "{}", 2, new DrawTarget(10, true), inputs) { Crew = new Crew("build") };
 
     private static double Value(int chain, int draw, int column) => chain * 1e6 + draw * 1e3 + column + 0.1;
 
@@ -90,8 +90,9 @@ public abstract class RunStoreContract
         Assert.False(await store.ChangeState(run.Id, RunState.Completed));
         Assert.True(await store.GetRun(run.Id) is { State: RunState.Failed, Failure: "why" });
 
-        await store.Requeue(run.Id, new DrawTarget(30, false));
-        Assert.True(await store.GetRun(run.Id) is { State: RunState.Queued, Failure: null, Target: (30, false) });
+        Assert.True(await store.Requeue(new Drive(run.Id, 0), new DrawTarget(30, false), new Crew("other", "a")));
+        Assert.False(await store.Requeue(new Drive(run.Id, 0), new DrawTarget(50, false), run.Crew));
+        Assert.True(await store.GetRun(run.Id) is { State: RunState.Queued, Failure: null, Target: (30, false), Crew: ("other", "a") });
     }
 
     [Fact]
@@ -100,8 +101,8 @@ public abstract class RunStoreContract
         using IRunStore store = await Open();
         NewRun run = Run("a");
         await store.CreateRun(run);
-        await store.RaiseTarget(run.Id, 40);
-        await store.RaiseTarget(run.Id, 20);
+        await store.RaiseTarget(new Drive(run.Id, 0), 40);
+        await store.RaiseTarget(new Drive(run.Id, 0), 20);
         await store.SetLayout(run.Id, "first", 0.5);
         await store.SetLayout(run.Id, "second", 9);
         Assert.True(await store.GetRun(run.Id) is { Target.Draws: 40, Layout: "first", CompileSeconds: 0.5 });
@@ -180,22 +181,56 @@ public abstract class RunStoreContract
     }
 
     [Fact]
-    public async Task ALockExcludesOthersUntilItIsReleased()
+    public async Task OneClaimWinsAndTheCoordinatorItReplacedIsIgnored()
     {
         using IRunStore store = await Open(), other = await Open();
-        Guid run = Guid.NewGuid();
-        Assert.False(other.IsLocked(run));
-        using (IDisposable held = await store.TryLock(run))
-        {
-            Assert.NotNull(held);
-            Assert.True(other.IsLocked(run));
-            Assert.Null(await other.TryLock(run));
-            Assert.False(other.IsLocked(Guid.NewGuid()));
-        }
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        RunRecord[] claims = await Task.WhenAll(
+            Enumerable.Range(0, 8).Select(n => Task.Run(() => (n % 2 == 0 ? store : other).Claim(new Drive(run.Id, 0), $"silo {n}"))));
+        RunRecord first = Assert.Single(claims, claim => claim is not null), second = await other.Claim(first.Drive, "heir");
+        Assert.Equal((RunState.Running, 0, 1), (first.State, first.Takeovers, second.Takeovers));
 
-        Assert.False(other.IsLocked(run));
-        using IDisposable next = await other.TryLock(run);
-        Assert.NotNull(next);
+        await store.RaiseTarget(first.Drive, 99);
+        await store.ClearTakeovers(first.Drive);
+        await store.Release(first.Drive, RunState.Failed, "stale");
+        Assert.Equal([second], await store.ListUnfinishedRuns());
+
+        await store.ClearTakeovers(second.Drive);
+        await store.ChangeState(run.Id, RunState.Cancelled);
+        await store.Release(second.Drive, RunState.Completed);
+        Assert.True(await store.GetRun(run.Id) is { State: RunState.Cancelled, Crew.Coordinator: null, Takeovers: 0 });
+        Assert.Null(await store.Claim(second.Drive, "late"));
+        Assert.Empty(await store.ListUnfinishedRuns());
+    }
+
+    [Fact]
+    public async Task AChainsLossesLastUntilItCommitsOrItsRunIsQueuedAgain()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        Checkpoint[] chains = [await store.LatestCheckpoint(run.Id, 0), await store.LatestCheckpoint(run.Id, 1)];
+        await store.TakeChain(chains[0], "a", 5);
+        await store.TakeChain(chains[1], "b", 3);
+        Assert.Equal([("a", 5), ("b", 3)], (await store.ReadProgress(run.Id)).Select(chain => (chain.Silo, chain.Losses)));
+        Assert.Equal(4, await store.CountLosses(run.Id, forgiven: 2));
+
+        await Append(store, run.Id, 0, 1);
+        await store.TakeChain(chains[0], "late", 9);
+        Assert.Equal(1, await store.CountLosses(run.Id, forgiven: 2));
+        await store.Requeue(new Drive(run.Id, 0), run.Target, run.Crew);
+        Assert.Equal(0, await store.CountLosses(run.Id, forgiven: 0));
+    }
+
+    [Fact]
+    public async Task CreatingARunAgainAfterAnUnknownOutcomeSucceeds()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a") with { Layout = "columns", CompileSeconds = 2 };
+        Assert.True(await store.CreateRun(run));
+        Assert.True(await store.CreateRun(run));
+        Assert.True(await store.ListRuns() is [{ Layout: "columns", CompileSeconds: 2 }]);
     }
 
     [Fact]

@@ -26,6 +26,25 @@ public sealed class SqliteStoreTests : RunStoreContract, IDisposable
     }
 
     [Fact]
+    public async Task ALockExcludesOthersUntilItIsReleased()
+    {
+        using IRunStore store = await Open();
+        Guid run = Guid.NewGuid();
+        Assert.False(Store.IsLocked(run));
+        using (IDisposable held = await Store.TryLock(run))
+        {
+            Assert.NotNull(held);
+            Assert.True(Store.IsLocked(run));
+            Assert.Null(await Store.TryLock(run));
+            Assert.False(Store.IsLocked(Guid.NewGuid()));
+        }
+
+        Assert.False(Store.IsLocked(run));
+        using IDisposable next = await Store.TryLock(run);
+        Assert.NotNull(next);
+    }
+
+    [Fact]
     public async Task AnOlderStoreIsMigratedWithItsRuns()
     {
         using (IRunStore old = await Open())
@@ -107,7 +126,7 @@ public sealed class SqliteStoreTests : RunStoreContract, IDisposable
     {
         (await Open()).Dispose();
         using SqliteDatabase database = await SqliteDatabase.Open(Store, Schema.Steps("BLOB"));
-        using IDisposable held = await database.TryLock(Guid.NewGuid());
+        using IDisposable held = await Store.TryLock(Guid.NewGuid());
         Task<int> NeedsTheRoom(SqlSession sql) => File.Exists(Path.Combine(Store.Name, "reserve"))
             ? throw new SqliteException("database or disk is full", SQLitePCL.raw.SQLITE_FULL)
             : Task.FromResult(1);

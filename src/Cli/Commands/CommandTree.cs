@@ -11,6 +11,7 @@ internal static class CommandTree
         SamplingCommands.Fit(),
         RunCommands.Runs(),
         RunCommands.Status(),
+        SamplingCommands.Watch(),
         RunCommands.Summary(),
         SamplingCommands.Resume(),
         SamplingCommands.Extend(),
@@ -20,6 +21,7 @@ internal static class CommandTree
         FileCommands.Diagnose(),
         FileCommands.Compile(),
         FileCommands.Density(),
+        RunCommands.Nodes(),
     };
 
     public static Command Does(this Command command, Func<ParseResult, CancellationToken, Task<int>> action)

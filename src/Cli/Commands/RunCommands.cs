@@ -12,6 +12,9 @@ internal static class RunCommands
     public static Command Runs() => new Command("runs", "List the runs in the store").Reports(
         (_, client, cancellation) => client.ListRunsAsync(cancellation), JsonReports.Runs, RunReports.Runs);
 
+    public static Command Nodes() => new Command("nodes", "List the cluster's silos, with their cores and load").Reports(
+        (_, client, cancellation) => client.ListNodesAsync(cancellation), JsonReports.Nodes, RunReports.Nodes);
+
     public static Command Status() => new Command("status", "Show a run's state and the progress of its chains") { Run }.Reports(
         (parsed, client, cancellation) => client.GetStatusAsync(parsed.GetRequiredValue(Run), cancellation),
         JsonReports.Status,

@@ -29,16 +29,14 @@ internal static class SamplingCommands
             "--target-accept", "Acceptance rate to tune for; higher means smaller steps", usual.TargetAccept);
         Option<int?> maxDepth = Number<int>("--max-depth", "The most doublings of a trajectory", usual.MaxDepth);
         Option<string> name = new("--name") { Description = "The run's name [default: the model's]", HelpName = "RUN" };
-        Option<bool> detach = new("--detach") { Hidden = true };
-        return new Command("fit", "Fit a model to data")
+        Option<bool> detach = new("--detach") { Description = "Return once the cluster has the run" };
+        Command command = new("fit", "Fit a model to data")
         {
             ModelFile, Data, algorithm, chains, warmup, draws, thin, seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth, name,
-            detach,
-        }.Samples((parsed, client, observer, cancellation) =>
+            detach, OutputTo, Strict, All,
+        };
+        return command.Does((parsed, cancellation) =>
         {
-            if (parsed.GetValue(detach))
-                throw new InvalidInputException(
-                    "--detach needs a cluster, which is not available in this version; run the command in the background");
             FitOptions options = new()
             {
                 Name = parsed.GetValue(name),
@@ -55,10 +53,16 @@ internal static class SamplingCommands
                 TargetAccept = parsed.GetValue(targetAccept) ?? usual.TargetAccept,
                 MaxDepth = parsed.GetValue(maxDepth) ?? usual.MaxDepth,
             };
-            return client.FitAsync(
-                Model.FromFile(parsed.GetRequiredValue(ModelFile)), parsed.ReadData(Data), options, observer, cancellation);
+            Model model = Model.FromFile(parsed.GetRequiredValue(ModelFile));
+            ModelData? data = parsed.ReadData(Data);
+            return parsed.GetValue(detach)
+                ? Detach(parsed, (client, observer) => client.SubmitAsync(model, data, options, observer, cancellation))
+                : Sample(parsed, (client, observer) => client.FitAsync(model, data, options, observer, cancellation), cancellation);
         });
     }
+
+    public static Command Watch() => new Command("watch", "Follow a run to its end, and summarise it") { Run }
+        .Samples((parsed, client, observer, cancellation) => client.WatchAsync(parsed.GetRequiredValue(Run), observer, cancellation));
 
     public static Command Resume() => new Command("resume", "Continue a run that was interrupted, was cancelled or failed") { Run }
         .Samples((parsed, client, observer, cancellation) => client.ResumeAsync(parsed.GetRequiredValue(Run), observer, cancellation));
@@ -77,19 +81,34 @@ internal static class SamplingCommands
         command.Add(OutputTo);
         command.Add(Strict);
         command.Add(All);
-        return command.Does(async (parsed, cancellation) =>
-        {
-            string? folder = parsed.GetValue(OutputTo);
-            if (folder is not null)
-                new OutputFolder(folder).Check();
+        return command.Does((parsed, cancellation) =>
+            Sample(parsed, (client, observer) => drive(parsed, client, observer, cancellation), cancellation));
+    }
 
-            await using CatenaClient client = parsed.OpenClient();
-            Summary summary;
-            using (ProgressDisplay display = new(Terminal.WriteError, Terminal.ErrorSize, TimeProvider.System))
-                summary = await drive(parsed, client, display.Observer, cancellation);
-            if (folder is not null)
-                RunCommands.WarnOfOtherChains(folder, await client.ExportAsync(summary.Run!.Name, folder, ExportFormat.Csv, cancellation));
-            return parsed.Present(summary);
-        });
+    private static async Task<int> Sample(
+        ParseResult parsed, Func<CatenaClient, RunObserver, Task<Summary>> drive, CancellationToken cancellation)
+    {
+        string? folder = parsed.GetValue(OutputTo);
+        if (folder is not null)
+            new OutputFolder(folder).Check();
+
+        await using CatenaClient client = parsed.OpenClient();
+        Summary summary;
+        using (ProgressDisplay display = new(Terminal.WriteError, Terminal.ErrorSize, TimeProvider.System))
+            summary = await drive(client, display.Observer);
+        if (folder is not null)
+            RunCommands.WarnOfOtherChains(folder, await client.ExportAsync(summary.Run!.Name, folder, ExportFormat.Csv, cancellation));
+        return parsed.Present(summary);
+    }
+
+    private static async Task<int> Detach(ParseResult parsed, Func<CatenaClient, RunObserver, Task<RunInfo>> submit)
+    {
+        if (parsed.GetValue(OutputTo) is not null || parsed.GetValue(Strict))
+            throw new InvalidInputException("--output and --strict need the finished run, so with --detach give them to 'catena watch'");
+
+        await using CatenaClient client = parsed.OpenClient();
+        RunObserver observer = new() { Print = Terminal.Say, Warning = warning => Terminal.Say($"warning: {warning}") };
+        return parsed.Present(await submit(client, observer), JsonReports.Status, run =>
+            [FormattableString.Invariant($"Run '{run.Name}' has begun, with seed {run.Seed}. To follow it: {CommandFor(parsed, "watch", run.Name)}")]);
     }
 }

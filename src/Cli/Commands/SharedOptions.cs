@@ -79,14 +79,14 @@ internal static class SharedOptions
         return parsed.GetValue(Strict) && !summary.Converged ? ExitCode.Untrustworthy : ExitCode.Done;
     }
 
-    /// <summary>The command that continues a run, ready to be pasted into a shell.</summary>
-    public static string ResumeCommand(ParseResult parsed, string run)
+    /// <summary>A command for a run, ready to be pasted into a shell.</summary>
+    public static string CommandFor(ParseResult parsed, string verb, string run)
     {
         string store = parsed.GetValue(Store) is { } folder ? $" --store {Quote(folder)}" : "";
-        return run.StartsWith('-') ? $"catena resume{store} -- {Quote(run)}" : $"catena resume {Quote(run)}{store}";
+        return run.StartsWith('-') ? $"catena {verb}{store} -- {Quote(run)}" : $"catena {verb} {Quote(run)}{store}";
 
         static string Quote(string word) =>
-            word.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or '/')
+            word.All(character => char.IsAsciiLetterOrDigit(character) || character is '-' or '_' or '.' or '/' or ':' or '@')
                 ? word
                 : $"'{word.Replace("'", @"'\''", StringComparison.Ordinal)}'";
     }

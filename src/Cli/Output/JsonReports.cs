@@ -54,6 +54,15 @@ internal static class JsonReports
 
     public static void Runs(IReadOnlyList<RunInfo> runs) => Print(json => json.WriteObjects("runs", runs, run => WriteRun(json, run)));
 
+    public static void Nodes(IReadOnlyList<NodeInfo> nodes) => Print(json => json.WriteObjects("nodes", nodes, node =>
+    {
+        json.WriteString("address", node.Address);
+        json.WriteString("status", node.Status.ToString().ToLowerInvariant());
+        json.WriteNumber("threads", node.Threads);
+        json.WriteNumber("load", node.Load);
+        json.WriteString("fingerprint", node.Fingerprint);
+    }));
+
     /// <summary>For a run that failed or was stopped, and so has no summary.</summary>
     public static void Ending(string run, RunStatus status, string message) => Print(json =>
     {
@@ -86,6 +95,7 @@ internal static class JsonReports
         json.WriteString("run", run.Name);
         json.WriteString("status", run.Status.Word());
         json.WriteString("error", run.Failure);
+        json.WriteString("waiting", run.Waiting);
         json.WriteString("created", run.Created.UtcDateTime);
         json.WriteString("algorithm", run.Algorithm);
         json.WriteNumber("seed", run.Seed);

@@ -28,6 +28,9 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
 
     private static double Needed(RunInfo run) => run.Warmup + (double)run.TargetDraws * run.Thin;
 
+    /// <summary>The embedded silo, which has port 0, goes without saying.</summary>
+    private static string? Silo(ChainInfo chain) => chain.Silo?.EndsWith(":0", StringComparison.Ordinal) == false ? chain.Silo : null;
+
     private static string Left(double seconds) => seconds > 0 && double.IsFinite(seconds) ? $", {Duration(seconds)} left" : "";
 
     private void Say(string message) => write($"{Erase()}{Terminal.Safe(message)}\n");
@@ -68,7 +71,9 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
             // The lines grow rarer, so a run of days does not fill a log.
             lastLineSeconds = seconds;
             string draws = string.Join(' ', run.Chains.Take(MostBars).Select(chain => chain.Draws));
-            Say($"{overall}; draws {draws}{Hidden(run.Chains.Count - MostBars)}");
+            string silos = string.Join(' ', run.Chains.Take(MostBars).Select(chain => Silo(chain) ?? "-"));
+            string places = run.Chains.Any(chain => Silo(chain) is not null) ? $" on {silos}" : "";
+            Say($"{overall}; draws {draws}{places}{Hidden(run.Chains.Count - MostBars)}");
         }
 
         static string Hidden(int chains) => chains > 0 ? $" ({Count(chains, "more chain")})" : "";
@@ -89,8 +94,9 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
         string phase = chain.Warmup < run.Warmup
             ? Invariant($"warm-up {chain.Warmup}/{run.Warmup}")
             : Invariant($"draws {chain.Draws}/{run.TargetDraws}");
+        string place = Silo(chain) is { } silo ? $" on {silo}" : "";
         string number = Invariant($"{index + 1}").PadLeft(run.Chains.Count < 10 ? 1 : 2);
-        return $"chain {number} [{new string('#', filled).PadRight(BarWidth, '.')}] {phase}{Left(secondsLeft)}";
+        return $"chain {number} [{new string('#', filled).PadRight(BarWidth, '.')}] {phase}{place}{Left(secondsLeft)}";
     }
 
     /// <summary>Lines are cut to the width, because one that wrapped would throw out the count of lines to go back up.</summary>

@@ -21,7 +21,7 @@ internal static class RunReports
     public static IEnumerable<string> Status(RunInfo run) =>
     [
         Invariant($"Run '{run.Name}', {run.Status.Word()}: {run.Algorithm}, seed {run.Seed}{Rhat(run)}"),
-        .. run.Failure?.Split('\n') ?? [],
+        .. (run.Failure ?? run.Waiting)?.Split('\n') ?? [],
         "",
         .. Table(
             [
@@ -34,6 +34,16 @@ internal static class RunReports
             ],
             textColumns: 1),
     ];
+
+    public static IEnumerable<string> Nodes(IReadOnlyList<NodeInfo> nodes) => nodes.Count == 0 ? ["No silo has joined this store."] : Table(
+        [
+            ["silo", "status", "fingerprint", "threads", "load"],
+            .. nodes.Select(node => new[]
+            {
+                node.Address, node.Status.ToString().ToLowerInvariant(), node.Fingerprint, Invariant($"{node.Threads}"), Invariant($"{node.Load}"),
+            }),
+        ],
+        textColumns: 3);
 
     /// <summary>The end of a line about a run; nothing until two chains have draws.</summary>
     public static string Rhat(RunInfo run) => double.IsNaN(run.LiveRhat) ? "" : $", R-hat so far {Fixed(run.LiveRhat, 3)}";

@@ -1,9 +1,11 @@
+using Catena.Client.Running;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
 using Catena.Modeling.Text;
 using Catena.Numerics.Diagnostics;
 using Catena.Numerics.Mcmc;
 using Catena.Storage;
+using Catena.Storage.Cluster;
 using Catena.Storage.Draws;
 using Catena.Storage.Runs;
 
@@ -14,7 +16,7 @@ internal sealed class RunView
 {
     private DrawLayout? layout;
 
-    private RunView(IRunStore store, RunRecord record, RunStatus status, IReadOnlyList<ChainProgress> chains)
+    private RunView(IRunStore store, RunRecord record, RunStatus status, Attendance? attendance, IReadOnlyList<ChainProgress> chains)
     {
         (Store, Record, Chains, Job) = (store, record, chains, Job.FromJson(record.Job));
         Info = new RunInfo
@@ -30,8 +32,12 @@ internal sealed class RunView
             TargetDraws = record.Target.Draws,
             LiveRhat = RunningMoments.MaxRhat(
                 [.. chains.Where(chain => chain.Live.Length > 0).Select(chain => RunningMoments.Restore(chain.Live))]),
-            Chains = [.. chains.Select(chain => new ChainInfo(chain.Warmup, chain.Draws, status == RunStatus.Running ? chain.Silo : null))],
+            Chains = [.. chains.Select(chain => new ChainInfo(chain.Warmup, chain.Draws, PlaceOf(chain)))],
+            Waiting = record.HasEnded ? null : attendance?.Reason,
         };
+
+        string? PlaceOf(ChainProgress chain) =>
+            status == RunStatus.Running && chain.Silo is { } silo && attendance!.IsAlive(silo) ? Node.AddressOf(silo) : null;
     }
 
     public IRunStore Store { get; }
@@ -51,12 +57,12 @@ internal sealed class RunView
 
     public StoredDraws Draws => new(Store, Record.Id, Layout.Columns, [.. Chains.Select(chain => chain.Draws)]);
 
-    public static async Task<RunView> Read(IRunStore store, RunRecord record)
+    public static async Task<RunView> Read(Backend backend, IRunStore store, RunRecord record)
     {
         // A driver records the ending before it lets go of the lock, so the run is read again after finding the lock free.
-        bool isAbandoned = !record.HasEnded && !store.IsLocked(record.Id);
+        Attendance? attendance = record.HasEnded ? null : await backend.Attend(record);
         IReadOnlyList<ChainProgress> chains = await store.ReadProgress(record.Id);
-        if (isAbandoned || record.Layout is null)
+        if (attendance is not null && (attendance.Idle is not null || record.Layout is null))
         {
             record = await store.GetRun(record.Id) ?? record;
             chains = record.HasEnded ? await store.ReadProgress(record.Id) : chains;
@@ -67,11 +73,11 @@ internal sealed class RunView
             RunState.Completed => RunStatus.Completed,
             RunState.Failed => RunStatus.Failed,
             RunState.Cancelled => RunStatus.Cancelled,
-            _ when isAbandoned => RunStatus.Interrupted,
+            _ when attendance?.Idle is { } idle => idle,
             RunState.Queued => RunStatus.Queued,
             _ => RunStatus.Running,
         };
-        return new RunView(store, record, status, chains);
+        return new RunView(store, record, status, attendance, chains);
     }
 
     /// <summary>The chain's latest state, which in a running run may be ahead of this view; null before its first segment.</summary>

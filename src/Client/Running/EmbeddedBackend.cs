@@ -1,6 +1,5 @@
 using Catena.Grains.Actors;
 using Catena.Grains.Work;
-using Catena.Modeling.Text;
 using Catena.Silo;
 using Catena.Storage;
 using Catena.Storage.Runs;
@@ -9,7 +8,7 @@ using Catena.Storage.Sqlite;
 namespace Catena.Client.Running;
 
 /// <summary>A store in a folder and a silo in this process. Neither is made before it is needed.</summary>
-internal sealed class EmbeddedBackend : IDisposable
+internal sealed class EmbeddedBackend : Backend
 {
     private readonly StoreFolder folder;
     private readonly Lazy<EmbeddedSilo> silo;
@@ -21,16 +20,13 @@ internal sealed class EmbeddedBackend : IDisposable
 
     public EmbeddedBackend(string path, Timings timings)
     {
-        ArgumentNullException.ThrowIfNull(path);
-
-        // An address may hold a password, so it is not repeated.
-        if (path.Contains("://", StringComparison.Ordinal))
-            throw new InvalidInputException("a store on a server, such as postgresql://, is not available in this version; give a folder");
         if (string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal))
             throw new InvalidInputException("the store must be the name of a folder");
         (folder, Timings) = (new StoreFolder(path), timings);
         silo = new(() => new EmbeddedSilo(Catalog, timings.Segment));
     }
+
+    public override string Name => folder.Name;
 
     public Timings Timings { get; }
 
@@ -41,21 +37,18 @@ internal sealed class EmbeddedBackend : IDisposable
     public void StartSilo() => _ = silo.Value;
 
     public async Task<ICoordinatorGrain> Coordinator(IRunStore runs, Guid run) =>
-        (await silo.Value.Connect(runs, folder.LogPath)).GetGrain<ICoordinatorGrain>(run);
+        (await silo.Value.Connect(runs, folder.LogPath)).Coordinator(run, silo.Value.Id);
 
-    public Task<IRunStore?> OpenExisting() => Exclusively(async () => store ??= await folder.OpenExisting());
+    public override Task<IRunStore?> OpenExisting() => Exclusively(async () => store ??= await folder.OpenExisting());
 
-    /// <exception cref="InputException">There is no such run.</exception>
-    public async Task<(IRunStore Store, RunRecord Run)> Find(string name)
-    {
-        ArgumentNullException.ThrowIfNull(name);
-        IRunStore runs = await OpenExisting()
-            ?? throw new InputException(
-                $"there is no run {Printable.Quote(name)}, because there is no store at {Printable.Of(folder.Name)}");
-        return (runs, await runs.FindRun(name) ?? throw new InputException(
-            $"there is no run {Printable.Quote(name)} in {Printable.Of(folder.Name)}"
-            + Spelling.Suggestion(name, (await runs.ListRuns()).Select(run => run.Name))));
-    }
+    public override IRunDriver Driver(RunObserver observer, CancellationToken cancellation) => new EmbeddedDriver(this, observer, cancellation);
+
+    public override Task<Attendance> Attend(RunRecord run) =>
+        Task.FromResult(new Attendance(folder.IsLocked(run.Id) ? null : RunStatus.Interrupted, _ => true));
+
+    public override Task<IDisposable?> TryHold(RunRecord run) => folder.TryLock(run.Id);
+
+    public override Task<IReadOnlyList<NodeInfo>> ListNodes() => Task.FromResult<IReadOnlyList<NodeInfo>>([]);
 
     /// <summary>Adds a run, creating the store if need be. The run is locked before anyone can see it.</summary>
     public Task<HeldRun> Register(Submission submission) => Exclusively(async () =>
@@ -65,19 +58,10 @@ internal sealed class EmbeddedBackend : IDisposable
         if (store is null)
             (store, founder) = (await folder.OpenOrCreate(), run.Id);
 
-        IDisposable held = await store.TryLock(run.Id) ?? throw new StoreException($"cannot lock a run in the store {folder.Name}");
+        IDisposable held = await folder.TryLock(run.Id) ?? throw new StoreException($"cannot lock a run in the store {folder.Name}");
         try
         {
-            while (!await store.CreateRun(run))
-            {
-                if (submission.IsNamed)
-                    throw Submission.NameTaken(run.Name);
-                HashSet<string> taken = [.. (await store.ListRuns()).Select(other => other.Name)];
-                IEnumerable<string> numbered = Enumerable.Range(2, taken.Count + 1).Select(number => $"{submission.Run.Name}-{number}");
-                run = run with { Name = numbered.First(name => !taken.Contains(name)) };
-            }
-
-            return new HeldRun(store, run.Id, run.Name, held);
+            return new HeldRun(store, run.Id, (await RunSteps.Create(store, submission)).Name, held);
         }
         catch
         {
@@ -101,7 +85,7 @@ internal sealed class EmbeddedBackend : IDisposable
         return true;
     });
 
-    public void Dispose()
+    public override void Dispose()
     {
         if (silo.IsValueCreated)
             silo.Value.Dispose();

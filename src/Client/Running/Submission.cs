@@ -45,7 +45,10 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
             [Input(Job.ModelRole, model.Source), Input(Job.DataRole, data?.Source), Input(Job.InitRole, options.Init?.Source)];
         NewRun run = new(
             Guid.NewGuid(), options.Name ?? NameAfter(model), job.ToJson(), job.Chains, new DrawTarget(draws, job.Goal is not null),
-            [.. inputs.OfType<RunInput>()]);
+            [.. inputs.OfType<RunInput>()])
+        {
+            Crew = new Crew(job.Fingerprint),
+        };
         return new Submission(run, job, options.Name is not null);
     }
 

@@ -1,17 +1,27 @@
+using System.Diagnostics;
 using Catena.Grains.Compute;
+using Catena.Grains.Scheduling;
 using Catena.Grains.Work;
 using Catena.Storage;
 using Catena.Storage.Runs;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
+using Orleans.GrainDirectory;
 
 namespace Catena.Grains.Actors;
 
 /// <summary>Loads a checkpoint, has a segment computed, and commits it. It remembers nothing that the draws depend on.</summary>
-[Reentrant, GrainType("catena.chain")]
-internal sealed class ChainGrain(IRunStore store, WorkCatalog catalog, ComputePool pool, ChainSettings settings, ILogger<ChainGrain> logger)
+[Reentrant, GrainType("catena.chain"), SiloPlacement, GrainDirectory(SiloPlacement.NoDirectory)]
+internal sealed class ChainGrain(
+    IRunStore store, WorkCatalog catalog, ComputePool pool, ICluster cluster, LocalWork local, Meters meters, ILogger<ChainGrain> logger)
     : Grain, IChainGrain, IDisposable
 {
+    /// <summary>Any chain may be on a silo that dies. One that has been on this many in a row runs in quarantine.</summary>
+    private const int InnocentLosses = 2;
+
+    /// <summary>A run fails once its chains have been lost this often in quarantine, without a commit between.</summary>
+    private const int GuiltyLosses = 3;
+
     /// <summary>Well under the time after which a call is given up, since one iteration can take any time at all.</summary>
     private static readonly TimeSpan LongestCall = TimeSpan.FromSeconds(5);
 
@@ -20,15 +30,16 @@ internal sealed class ChainGrain(IRunStore store, WorkCatalog catalog, ComputePo
     private IChainWork? work;
     private PrintBuffer? output;
 
-    public static IChainGrain Of(IGrainFactory grains, Guid run, int chain) => grains.GetGrain<IChainGrain>(chain, run.ToString("N"));
+    private Guid Run => GrainKeys.RunOf(this);
+
+    private int Chain => GrainKeys.ChainOf(this);
 
     public async Task<ChainReport> AdvanceToward(int draws)
     {
-        int chain = (int)this.GetPrimaryKeyLong(out string? run);
-        PrintBuffer printed = output ??= new PrintBuffer($"chain {chain + 1}: ");
-        Task<ChainReport> current = segment ??= RunSegment(Guid.ParseExact(run!, "N"), chain, draws, printed, stopping.Token);
+        PrintBuffer printed = output ??= new PrintBuffer($"chain {Chain + 1}: ");
+        Task<ChainReport> current = segment ??= local.Track(TrySegment(draws, printed));
         if (!await current.EndsWithin(LongestCall))
-            return new ChainReport(0, null, printed.Take());
+            return new ChainReport(SegmentOutcome.Pending) { Printed = printed.Take() };
 
         if (segment == current)
             segment = null;
@@ -48,31 +59,87 @@ internal sealed class ChainGrain(IRunStore store, WorkCatalog catalog, ComputePo
 
     public void Dispose() => stopping.Dispose();
 
-    private async Task<ChainReport> RunSegment(Guid run, int chain, int draws, PrintBuffer printed, CancellationToken cancellation)
+    private static ChainReport Stored(ChainProgress progress) =>
+        new(SegmentOutcome.Stored) { Warmup = progress.Warmup, Draws = progress.Draws };
+
+    private async Task<ChainReport> TrySegment(int draws, PrintBuffer printed)
     {
+        // A draining silo lets a segment that is being computed finish, but begins no other.
+        using var computing = CancellationTokenSource.CreateLinkedTokenSource(stopping.Token, local.Abandoning);
+        using var waiting = CancellationTokenSource.CreateLinkedTokenSource(computing.Token, local.Draining);
+        bool isQuarantined = false;
         try
         {
-            Checkpoint from = await store.RequireCheckpoint(run, chain);
+            waiting.Token.ThrowIfCancellationRequested();
+            Checkpoint from = await store.RequireCheckpoint(Run, Chain);
             if (from.Progress.Draws >= draws)
-                return new ChainReport(from.Progress.Draws, null, []);
+                return Stored(from.Progress);
 
-            IChainWork algorithm = work ??= await catalog.Get(run, store, cancellation);
-            Segment next = await pool.Run(
-                () => algorithm.Advance(from, draws, settings.SegmentDuration, printed, cancellation), cancellation);
-            if (await store.CommitIfLatest(from, next with { Progress = next.Progress with { Silo = settings.Address } }))
-                return new ChainReport(next.Progress.Draws, null, []);
-            logger.SegmentDropped(run, chain + 1);
+            int losses = from.Progress.Losses + (from.Progress.Silo is { } last && cluster.IsGone(last) ? 1 : 0);
+            if (losses >= InnocentLosses)
+                isQuarantined = await local.Quarantine.WaitAsync(Timeout.Infinite, waiting.Token);
+            return await Take(from, losses) ?? await Advance(from, draws, printed, waiting.Token, computing.Token);
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        catch (Exception error) when (waiting.IsCancellationRequested && error is OperationCanceledException or StoreException { IsOutage: true })
         {
-            // The checkpoint stands.
+            return new ChainReport(SegmentOutcome.Declined);
         }
         catch (Exception error)
         {
-            logger.ChainFailed(error, run, chain + 1);
-            return new ChainReport(0, Failure.Describe(error), []);
+            logger.ChainFailed(error, Run, Chain + 1);
+            return new ChainReport(SegmentOutcome.Failed) { Failure = Failure.Describe(error) };
+        }
+        finally
+        {
+            if (isQuarantined)
+                local.Quarantine.Release();
+        }
+    }
+
+    /// <summary>Records that the chain is here, before anything that could kill the silo. Returns a report if it should not run.</summary>
+    private async Task<ChainReport?> Take(Checkpoint from, int losses)
+    {
+        if (from.Progress.Silo == cluster.Self.Id)
+            return null;
+        await store.TakeChain(from, cluster.Self.Id, losses);
+        if (losses == from.Progress.Losses)
+        {
+            logger.ChainPlaced(Run, Chain + 1, from.Progress.Draws);
+            return null;
         }
 
-        return new ChainReport(0, null, []);
+        meters.Recovered.Add(1);
+        logger.ChainRecovered(Run, Chain + 1, from.Progress.Silo!, from.Progress.Draws);
+        return losses > InnocentLosses && await store.CountLosses(Run, InnocentLosses) >= GuiltyLosses
+            ? new ChainReport(SegmentOutcome.Failed) { Failure = Failure.KillsSilos($"chain {Chain + 1}") }
+            : null;
+    }
+
+    private async Task<ChainReport> Advance(
+        Checkpoint from, int draws, PrintBuffer printed, CancellationToken waiting, CancellationToken computing)
+    {
+        IChainWork algorithm = work ??= await catalog.Get(Run, store, waiting);
+        Segment next = await pool.Run(from.Run, Compute, waiting);
+
+        long began = Stopwatch.GetTimestamp();
+        bool isStored = await store.CommitIfLatest(from, next with { Progress = next.Progress with { Silo = cluster.Self.Id } });
+        meters.Storing.Record(Stopwatch.GetElapsedTime(began).TotalSeconds);
+        if (isStored)
+        {
+            meters.Draws.Add(next.Progress.Draws - from.Progress.Draws);
+            return Stored(next.Progress);
+        }
+
+        meters.Dropped.Add(1);
+        logger.SegmentDropped(Run, Chain + 1);
+        return Stored((await store.RequireCheckpoint(Run, Chain)).Progress);
+
+        Segment Compute()
+        {
+            long started = Stopwatch.GetTimestamp();
+            Segment result = algorithm.Advance(from, draws, local.SegmentDuration, printed, computing);
+            meters.Computing.Record(Stopwatch.GetElapsedTime(started).TotalSeconds);
+            return result;
+        }
     }
 }

@@ -1,10 +1,10 @@
 namespace Catena.Grains.Actors;
 
-/// <summary>Drives the run whose key it has, from what the store holds. Every call may be repeated.</summary>
+/// <summary>Drives one run from what the store holds. Its key is <c>run/silo</c>. Every call may be repeated.</summary>
 [Alias("catena.coordinator")]
-internal interface ICoordinatorGrain : IGrainWithGuidKey
+internal interface ICoordinatorGrain : IGrainWithStringKey
 {
-    /// <summary>Takes up a queued run, and drives it to its end whether or not anyone watches.</summary>
+    /// <summary>Claims the run unless a living silo has, and drives it to its end whether or not anyone watches.</summary>
     [Alias("start")]
     Task Start();
 
@@ -19,9 +19,9 @@ internal interface ICoordinatorGrain : IGrainWithGuidKey
     Task Halt();
 }
 
-/// <summary>One chain. Its key is the chain's number, extended by the run's key. Every call may be repeated.</summary>
+/// <summary>One chain on one silo. Its key is <c>run/chain/silo</c>. Every call may be repeated.</summary>
 [Alias("catena.chain")]
-internal interface IChainGrain : IGrainWithIntegerCompoundKey
+internal interface IChainGrain : IGrainWithStringKey
 {
     /// <summary>Begins a segment unless one is under way, and returns when that is committed, or after a few seconds.</summary>
     [Alias("advance-toward")]
@@ -32,19 +32,57 @@ internal interface IChainGrain : IGrainWithIntegerCompoundKey
     Task Stop();
 }
 
-/// <param name="HasEnded">Whether the drive is over. The store has the run's state.</param>
+internal static class GrainKeys
+{
+    public static ICoordinatorGrain Coordinator(this IGrainFactory grains, Guid run, string silo) =>
+        grains.GetGrain<ICoordinatorGrain>($"{run:N}/{silo}");
+
+    public static IChainGrain Chain(this IGrainFactory grains, Guid run, int chain, string silo) =>
+        grains.GetGrain<IChainGrain>(FormattableString.Invariant($"{run:N}/{chain}/{silo}"));
+
+    public static Guid RunOf(IGrainWithStringKey grain) => Guid.ParseExact(grain.GetPrimaryKeyString().Split('/')[0], "N");
+
+    public static int ChainOf(IChainGrain grain) =>
+        int.Parse(grain.GetPrimaryKeyString().Split('/')[1], System.Globalization.CultureInfo.InvariantCulture);
+}
+
+/// <param name="HasEnded">Whether this silo is not driving the run. The store has the run's state.</param>
 /// <param name="Failure">Why it failed, which a full disk can keep the store from recording.</param>
 /// <param name="Printed">New lines from the model.</param>
 [GenerateSerializer, Immutable, Alias("catena.drive-report")]
 internal sealed record DriveReport([property: Id(0)] bool HasEnded, [property: Id(1)] string? Failure, [property: Id(2)] string[] Printed);
 
-/// <param name="Draws">At least this many are stored.</param>
-/// <param name="Failure">Why the chain cannot go on.</param>
-/// <param name="Printed">Lines from the model since the last report.</param>
-[GenerateSerializer, Immutable, Alias("catena.chain-report")]
-internal sealed record ChainReport([property: Id(0)] int Draws, [property: Id(1)] string? Failure, [property: Id(2)] string[] Printed);
+/// <summary>The numbers travel between silos and never change.</summary>
+internal enum SegmentOutcome
+{
+    /// <summary>It is still being computed; ask again.</summary>
+    Pending = 0,
 
-/// <summary>How a silo runs its chains.</summary>
-/// <param name="Address">The silo as <c>host:port</c>.</param>
-/// <param name="SegmentDuration">The work between commits, and so the most that a crash costs.</param>
-internal sealed record ChainSettings(string Address, TimeSpan SegmentDuration);
+    /// <summary>The chain has advanced, here or elsewhere, or needed no more.</summary>
+    Stored = 1,
+
+    /// <summary>The silo is leaving, or was told to stop. The checkpoint stands.</summary>
+    Declined = 2,
+
+    Failed = 3,
+}
+
+[GenerateSerializer, Immutable, Alias("catena.chain-report")]
+internal sealed record ChainReport([property: Id(0)] SegmentOutcome Outcome)
+{
+    /// <summary>Warm-up iterations in the store, if the segment was stored.</summary>
+    [Id(1)]
+    public int Warmup { get; init; }
+
+    /// <summary>Draws in the store, likewise.</summary>
+    [Id(2)]
+    public int Draws { get; init; }
+
+    /// <summary>Why the chain cannot go on.</summary>
+    [Id(3)]
+    public string? Failure { get; init; }
+
+    /// <summary>Lines from the model since the last report.</summary>
+    [Id(4)]
+    public string[] Printed { get; init; } = [];
+}

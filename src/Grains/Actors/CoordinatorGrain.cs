@@ -1,20 +1,25 @@
 using Catena.Grains.Compute;
-using Catena.Grains.Jobs;
+using Catena.Grains.Scheduling;
 using Catena.Grains.Work;
 using Catena.Storage;
 using Catena.Storage.Draws;
 using Catena.Storage.Runs;
 using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
+using Orleans.GrainDirectory;
 
 namespace Catena.Grains.Actors;
 
 /// <summary>Keeps every chain of a run moving to the target, asks the stopping rule for the next, and records how the run ends.</summary>
-[Reentrant, GrainType("catena.coordinator")]
-internal sealed class CoordinatorGrain(IRunStore store, WorkCatalog catalog, ComputePool pool, ILogger<CoordinatorGrain> logger)
+[Reentrant, GrainType("catena.coordinator"), SiloPlacement, GrainDirectory(SiloPlacement.NoDirectory)]
+internal sealed class CoordinatorGrain(
+    IRunStore store, WorkCatalog catalog, ComputePool pool, ICluster cluster, LocalWork local, Meters meters, ILogger<CoordinatorGrain> logger)
     : Grain, ICoordinatorGrain, IDisposable
 {
     private const int MaxPrintedLines = 5 * PrintBuffer.MaxLines;
+
+    /// <summary>More than the silos that another run's chains can kill before that run fails.</summary>
+    private const int MaxTakeovers = 10;
 
     /// <summary>
     /// How soon a watcher hears of progress, and how soon a cancel through the store is noticed. An ending waits for neither.
@@ -23,132 +28,123 @@ internal sealed class CoordinatorGrain(IRunStore store, WorkCatalog catalog, Com
 
     private readonly List<string> printed = [];
     private CancellationTokenSource stopping = new();
-    private Task? drive;
+    private Task drive = Task.CompletedTask;
     private string? failure;
 
-    private Guid Run => this.GetPrimaryKey();
+    private Guid Run => GrainKeys.RunOf(this);
 
     public Task Start()
     {
-        if (drive is null || drive.IsCompleted)
+        if (drive.IsCompleted && !local.Draining.IsCancellationRequested)
         {
-            (stopping, failure) = (new CancellationTokenSource(), null);
-            printed.Clear();
-            drive = Drive();
+            stopping.Dispose();
+            stopping = CancellationTokenSource.CreateLinkedTokenSource(local.Draining);
+            drive = local.Track(ClaimAndDrive());
         }
 
         return Task.CompletedTask;
     }
 
-    public async Task<DriveReport> Watch(int printedSoFar)
-    {
-        bool hasEnded = await (drive ??= Drive()).EndsWithin(Tick);
-        return new DriveReport(hasEnded, failure, [.. printed.Skip(printedSoFar)]);
-    }
+    public async Task<DriveReport> Watch(int printedSoFar) => new(await drive.EndsWithin(Tick), failure, [.. printed.Skip(printedSoFar)]);
 
     public async Task Halt()
     {
         await stopping.CancelAsync();
-        if (drive is not null)
-            await drive.EndsWithin(TimeSpan.FromSeconds(15));
+        await drive.EndsWithin(TimeSpan.FromSeconds(15));
     }
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => stopping.CancelAsync();
 
     public void Dispose() => stopping.Dispose();
 
-    private async Task Drive()
+    private async Task ClaimAndDrive()
     {
         try
         {
-            if (!await store.ChangeState(Run, RunState.Running))
+            RunRecord? found = await store.GetRun(Run);
+            if (found is null || !MayClaim(found, cluster) || await store.Claim(found.Drive, cluster.Self.Id) is not { } run)
                 return;
-
-            RunRecord run = await store.Require(Run);
+            failure = run.Takeovers >= MaxTakeovers ? Failure.KillsSilos("its coordinator") : null;
+            printed.Clear();
             logger.RunStarted(Run, run.Name, run.Job);
-            IChainGrain[] chains =
-                [.. Enumerable.Range(0, Job.FromJson(run.Job).Chains).Select(chain => ChainGrain.Of(GrainFactory, Run, chain))];
-            if (await Supervise(Sample(run.Target, chains, stopping.Token), chains))
-                await store.ChangeState(Run, RunState.Completed);
-            else if (failure is not null)
-                await store.ChangeState(Run, RunState.Failed, failure);
-            RunState state = (await store.Require(Run)).State;
+            bool isComplete = failure is null && await Supervise(run);
+            RunState state = isComplete ? RunState.Completed : failure is null ? RunState.Running : RunState.Failed;
+            await store.Release(run.Drive, state, isComplete ? null : failure);
+            state = (await store.GetRun(Run))?.State ?? state;
             logger.RunEnded(Run, state);
         }
         catch (Exception error)
         {
-            await Fail(error);
+            Fail(error);
         }
     }
 
-    /// <summary>Waits for the sampling to end or be stopped, then stops the chains. True when the run is complete.</summary>
-    private async Task<bool> Supervise(Task<bool> sampling, IChainGrain[] chains)
+    /// <summary>Whether this silo may coordinate the run, and no other that is alive does.</summary>
+    public static bool MayClaim(RunRecord run, ICluster cluster) =>
+        !run.HasEnded && run.Crew.Fingerprint == cluster.Self.Fingerprint
+        && (run.Crew.Coordinator is not { } silo || silo == cluster.Self.Id || cluster.IsGone(silo));
+
+    /// <summary>Samples until the run is complete, which gives true, or until it fails, ends in the store or passes to another.</summary>
+    private async Task<bool> Supervise(RunRecord run)
     {
+        ChainDriver chains = new(GrainFactory, cluster, run, Print);
+        Task<bool> sampling = Sample(run, chains, stopping.Token);
+        meters.Coordinating.Add(1);
         try
         {
-            Task ended = Task.WhenAny(sampling, Task.Delay(Timeout.Infinite, stopping.Token));
-            while (!await ended.EndsWithin(Tick) && !(await store.Require(Run)).HasEnded)
+            while (!await sampling.EndsWithin(Tick) && (run = await StillDriven(run)).Crew.Coordinator == cluster.Self.Id && !run.HasEnded)
+            {
                 DelayDeactivation(TimeSpan.FromMinutes(1));
+                if (run.Takeovers > 0 && chains.HasAdvanced)
+                    await store.ClearTakeovers(run.Drive);
+            }
         }
         catch (StoreException error)
         {
-            await Fail(error);
+            Fail(error);
         }
 
         await stopping.CancelAsync();
-        if (!sampling.IsCompleted)
-            await StopChains();
         bool isComplete = await sampling;
+        meters.Coordinating.Add(-1);
 
-        // A call that was already on its way may have begun another segment.
-        await StopChains();
+        // A successor finds the segments under way, so they are left to run.
+        bool passesOn = local.Draining.IsCancellationRequested || run.Crew.Coordinator != cluster.Self.Id;
+        if (isComplete || failure is not null || run.HasEnded || !passesOn)
+            await chains.StopAll();
         return isComplete;
-
-        Task StopChains() => Task.WhenAll(chains.Select(chain => GrainCalls.Retry(chain.Stop, CancellationToken.None)));
     }
 
-    private async Task<bool> Sample(DrawTarget target, IChainGrain[] chains, CancellationToken cancellation)
+    /// <summary>The run as it now is or, if another drive has begun, as it was but without its coordinator.</summary>
+    private async Task<RunRecord> StillDriven(RunRecord run) =>
+        await store.Require(Run) is var now && now.Drive == run.Drive ? now : run with { Crew = run.Crew with { Coordinator = null } };
+
+    private async Task<bool> Sample(RunRecord run, ChainDriver chains, CancellationToken cancellation)
     {
         try
         {
-            IChainWork? work = target.MayGrow ? await catalog.Get(Run, store, cancellation) : null;
-            for (int draws = target.Draws; ;)
+            IChainWork? work = null;
+            for (int draws = run.Target.Draws; ;)
             {
+                // The store has the last word: a database that was restored or failed over may have lost commits.
                 logger.TargetSet(Run, draws);
-                await Task.WhenAll(chains.Select(chain => Push(chain, draws, cancellation)));
-                cancellation.ThrowIfCancellationRequested();
-                if (work is null)
+                IReadOnlyList<ChainProgress> progress;
+                while ((progress = await store.ReadProgress(Run)).Any(chain => chain.Draws < draws))
+                    await chains.Reach(draws, progress, cancellation);
+                if (!run.Target.MayGrow)
                     return true;
 
-                StoredDraws stored = new(store, Run, work.Layout.Columns, [.. chains.Select(_ => draws)]);
+                work ??= await catalog.Get(Run, store, cancellation);
+                StoredDraws stored = new(store, Run, work.Layout.Columns, [.. progress.Select(_ => draws)]);
                 if (await work.NextTarget(stored, pool, cancellation) is not { } next)
                     return true;
-                await store.RaiseTarget(Run, draws = next);
+                await store.RaiseTarget(run.Drive, draws = next);
             }
         }
         catch (Exception error)
         {
-            await Fail(error);
+            Fail(error);
             return false;
-        }
-    }
-
-    private async Task Push(IChainGrain chain, int draws, CancellationToken cancellation)
-    {
-        try
-        {
-            for (int stored = 0; stored < draws && !cancellation.IsCancellationRequested;)
-            {
-                ChainReport report = await GrainCalls.Retry(() => chain.AdvanceToward(draws), cancellation);
-                Print(report.Printed);
-                stored = report.Draws;
-                if (report.Failure is not null)
-                    await Fail(report.Failure);
-            }
-        }
-        catch (Exception error)
-        {
-            await Fail(error);
         }
     }
 
@@ -158,18 +154,12 @@ internal sealed class CoordinatorGrain(IRunStore store, WorkCatalog catalog, Com
             printed.Add(printed.Count < MaxPrintedLines ? line : PrintBuffer.CutNotice);
     }
 
-    private Task Fail(Exception error)
+    /// <summary>The first failure is the one reported. Being stopped is none, and nor is the database's being away.</summary>
+    private void Fail(Exception error)
     {
-        if (error is OperationCanceledException && stopping.IsCancellationRequested)
-            return Task.CompletedTask;
-        logger.RunFailed(error, Run);
-        return Fail(Failure.Describe(error));
-    }
-
-    /// <summary>The first failure is the one reported, and stops the other chains.</summary>
-    private Task Fail(string reason)
-    {
-        failure ??= reason;
-        return stopping.CancelAsync();
+        if (error is StoreException { IsOutage: true } || (error is OperationCanceledException && stopping.IsCancellationRequested))
+            return;
+        logger.RunFailed(error is ChainFailedException ? null : error, Run, Failure.Describe(error));
+        failure ??= Failure.Describe(error);
     }
 }

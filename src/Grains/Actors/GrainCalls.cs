@@ -5,6 +5,9 @@ internal static class GrainCalls
     private const int Attempts = 12;
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(5);
 
+    /// <summary>Whether a call failed on the way, or was not answered, as against failing in the grain.</summary>
+    public static bool IsLost(Exception error) => error is OrleansException or TimeoutException;
+
     /// <summary>Repeats a call that was lost, refused or not answered. Every call names its destination, so a repeat is harmless.</summary>
     public static async Task<T> Retry<T>(Func<Task<T>> call, CancellationToken cancellation)
     {
@@ -15,8 +18,7 @@ internal static class GrainCalls
             {
                 return await call();
             }
-            catch (Exception error)
-                when (attempt < Attempts && error is SiloUnavailableException or OrleansMessageRejectionException or TimeoutException)
+            catch (Exception error) when (attempt < Attempts && IsLost(error))
             {
                 await Task.Delay(pause, cancellation);
                 pause = pause * 2 < LongestPause ? pause * 2 : LongestPause;

@@ -14,8 +14,14 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Run {Run} is no longer driven and is {State}")]
     public static partial void RunEnded(this ILogger logger, Guid run, RunState state);
 
-    [LoggerMessage(LogLevel.Error, "Run {Run} failed")]
-    public static partial void RunFailed(this ILogger logger, Exception error, Guid run);
+    [LoggerMessage(LogLevel.Error, "Run {Run} failed: {Reason}")]
+    public static partial void RunFailed(this ILogger logger, Exception? error, Guid run, string reason);
+
+    [LoggerMessage(LogLevel.Debug, "Run {Run} chain {Chain} continues here from {Draws} draws")]
+    public static partial void ChainPlaced(this ILogger logger, Guid run, int chain, int draws);
+
+    [LoggerMessage(LogLevel.Information, "Run {Run} chain {Chain} was on {Silo}, which has gone, and continues here from {Draws} draws")]
+    public static partial void ChainRecovered(this ILogger logger, Guid run, int chain, string silo, int draws);
 
     [LoggerMessage(LogLevel.Error, "Run {Run} chain {Chain} failed")]
     public static partial void ChainFailed(this ILogger logger, Exception error, Guid run, int chain);

@@ -16,6 +16,13 @@ internal static class Fingerprint
 
     public static string Current { get; } = $"{Build()}-{Arithmetic()}";
 
+    /// <summary>In words, how a silo's fingerprint differs from a run's.</summary>
+    public static string Difference(string run, string silo) =>
+        (run.AsSpan(0, run.LastIndexOf('-') + 1).SequenceEqual(silo.AsSpan(0, silo.LastIndexOf('-') + 1))
+            ? "its maths library rounds differently"
+            : "it has another build of Catena or .NET")
+        + $" (the silo has the fingerprint {silo}, and the run {run})";
+
     private static string Build()
     {
         ReadOnlySpan<Guid> modules =

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
+using Catena.Modeling.Text;
 using Catena.Storage;
 using Catena.Storage.Runs;
 
@@ -12,6 +13,8 @@ namespace Catena.Grains.Work;
 /// </summary>
 internal sealed class WorkCatalog
 {
+    public const string OtherLayout = "this version of Catena finds other variables in the model than the run has stored";
+
     private readonly Dictionary<Guid, WeakReference<Task<IChainWork>>> prepared = [];
 
     // Keeps each task alive for as long as its result is.
@@ -26,9 +29,11 @@ internal sealed class WorkCatalog
         run,
         async () =>
         {
-            Job job = Job.FromJson((await store.Require(run)).Job);
+            RunRecord record = await store.Require(run);
+            Job job = Job.FromJson(record.Job);
             IReadOnlyList<RunInput> inputs = await store.ReadInputs(run);
-            return await ComputePool.RunAlone(() => Algorithms.Create(job, inputs, null, cancellation));
+            IChainWork work = await ComputePool.RunAlone(() => Algorithms.Create(job, inputs, null, cancellation));
+            return record.Layout is null || record.Layout == work.Layout.ToJson() ? work : throw new InputException(OtherLayout);
         },
         cancellation);
 

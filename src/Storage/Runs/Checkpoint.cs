@@ -7,9 +7,13 @@ namespace Catena.Storage.Runs;
 /// <param name="Draws">Draws stored.</param>
 /// <param name="WarmupSeconds">Time spent in warm-up.</param>
 /// <param name="SamplingSeconds">Time spent drawing and storing.</param>
-/// <param name="Silo">Who committed last; null before the first segment.</param>
+/// <param name="Silo">The silo that has it, or had it last; null before any has.</param>
 /// <param name="Live">The algorithm's small summary of the draws so far, for live diagnostics.</param>
-internal sealed record ChainProgress(int Warmup, int Draws, double WarmupSeconds, double SamplingSeconds, string? Silo, byte[] Live);
+internal sealed record ChainProgress(int Warmup, int Draws, double WarmupSeconds, double SamplingSeconds, string? Silo, byte[] Live)
+{
+    /// <summary>How many silos in a row have gone while they had the chain, since its last commit.</summary>
+    public int Losses { get; init; }
+}
 
 /// <summary>All that a chain's next draw depends on.</summary>
 /// <param name="Run">The run's key.</param>

@@ -26,7 +26,23 @@ internal sealed record RunInput(string Role, string Name, byte[] Content)
     public string Hash { get; } = Convert.ToHexStringLower(SHA256.HashData(Content));
 }
 
-internal sealed record NewRun(Guid Id, string Name, string Job, int Chains, DrawTarget Target, IReadOnlyList<RunInput> Inputs);
+/// <summary>Who is to work on a run.</summary>
+/// <param name="Fingerprint">Only silos with this fingerprint take part.</param>
+/// <param name="Coordinator">The silo that coordinates it; null for whichever claims it first.</param>
+internal sealed record Crew(string Fingerprint, string? Coordinator = null);
+
+internal sealed record NewRun(Guid Id, string Name, string Job, int Chains, DrawTarget Target, IReadOnlyList<RunInput> Inputs)
+{
+    public required Crew Crew { get; init; }
+
+    /// <summary>Null until the model has been compiled.</summary>
+    public string? Layout { get; init; }
+
+    public double CompileSeconds { get; init; }
+}
+
+/// <summary>One coordinator's spell in charge of a run. What it asks of the store is ignored once another has begun.</summary>
+internal readonly record struct Drive(Guid Run, long Number);
 
 /// <summary>A run as it is stored. The store does not look inside <see cref="Job"/> or <see cref="Layout"/>.</summary>
 internal sealed record RunRecord
@@ -51,6 +67,14 @@ internal sealed record RunRecord
     public required string? Failure { get; init; }
 
     public required DrawTarget Target { get; init; }
+
+    public required Crew Crew { get; init; }
+
+    /// <summary>The latest. Every claim begins a new one, and so does queueing the run again.</summary>
+    public required Drive Drive { get; init; }
+
+    /// <summary>How many coordinators in a row have died without the run having advanced.</summary>
+    public required int Takeovers { get; init; }
 
     public bool HasEnded => State is not (RunState.Queued or RunState.Running);
 }

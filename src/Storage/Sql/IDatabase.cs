@@ -16,9 +16,11 @@ internal interface IDatabase : IDisposable
     /// <summary>The same for a change that should succeed on a full disk: recording that a run failed, or deleting one.</summary>
     Task<T> WriteEvenIfFull<T>(Func<SqlSession, Task<T>> statements);
 
-    Task<IDisposable?> TryLock(Guid run);
-
-    bool IsLocked(Guid run);
+    /// <summary>
+    /// Makes other transactions that call this wait until the session's has ended. Adding a run must not rely on contents that
+    /// deleting another is about to remove.
+    /// </summary>
+    Task LockContents(SqlSession transaction);
 
     /// <summary>Gives back what a deleted run held outside the tables.</summary>
     Task Reclaim(Guid run);

@@ -64,5 +64,12 @@ internal static class Schema
             PRIMARY KEY (run, column_group, chain, first_draw)
         );
         """,
+        """
+        ALTER TABLE runs ADD COLUMN fingerprint TEXT NOT NULL DEFAULT '';
+        ALTER TABLE runs ADD COLUMN coordinator TEXT;
+        ALTER TABLE runs ADD COLUMN drive BIGINT NOT NULL DEFAULT 0;
+        ALTER TABLE runs ADD COLUMN takeovers INTEGER NOT NULL DEFAULT 0;
+        ALTER TABLE chains ADD COLUMN losses INTEGER NOT NULL DEFAULT 0;
+        """,
     ];
 }

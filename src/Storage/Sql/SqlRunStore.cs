@@ -11,22 +11,32 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
     /// <summary>Contents are cut into parts of this size, well under any engine's limit on one value.</summary>
     internal const int PartLength = 4 << 20;
 
-    private const string SelectRuns =
-        "SELECT id, name, created_unix_ms, job, layout, compile_seconds, state, failure, target_draws, target_may_grow FROM runs";
+    private const string RunColumns =
+        "id, name, created_unix_ms, job, layout, compile_seconds, state, failure, target_draws, target_may_grow, "
+        + "fingerprint, coordinator, drive, takeovers";
 
-    private const string ProgressColumns = "warmup, draws, warmup_seconds, sampling_seconds, silo, live";
+    private const string SelectRuns = $"SELECT {RunColumns} FROM runs";
+
+    /// <summary>Queued or running.</summary>
+    private const string IsUnfinished = "state IN (0, 1)";
+
+    private const string InDrive = "id = @p0 AND drive = @p1";
+
+    private const string ProgressColumns = "warmup, draws, warmup_seconds, sampling_seconds, silo, live, losses";
 
     public Task<bool> CreateRun(NewRun run) => database.Write(async sql =>
     {
+        await database.LockContents(sql);
         int added = await sql.Execute(
             """
-            INSERT INTO runs (id, name, created_unix_ms, job, state, target_draws, target_may_grow)
-            VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6) ON CONFLICT (name) DO NOTHING
+            INSERT INTO runs (
+                id, name, created_unix_ms, job, state, target_draws, target_may_grow, fingerprint, coordinator, layout, compile_seconds)
+            VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6, @p7, @p8, @p9, @p10) ON CONFLICT DO NOTHING
             """,
-            run.Id, run.Name, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), run.Job, (int)RunState.Queued,
-            run.Target.Draws, run.Target.MayGrow ? 1 : 0);
+            run.Id, run.Name, DateTimeOffset.UtcNow.ToUnixTimeMilliseconds(), run.Job, (int)RunState.Queued, run.Target.Draws,
+            run.Target.MayGrow ? 1 : 0, run.Crew.Fingerprint, run.Crew.Coordinator, run.Layout, run.CompileSeconds);
         if (added == 0)
-            return false;
+            return await sql.Visit("SELECT 1 FROM runs WHERE id = @p0", _ => { }, run.Id) > 0;
 
         foreach (RunInput input in run.Inputs)
         {
@@ -48,10 +58,14 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
 
     public async Task<IReadOnlyList<RunRecord>> ListRuns() => await Query($"{SelectRuns} ORDER BY created_unix_ms, name", ToRun);
 
+    public async Task<IReadOnlyList<RunRecord>> ListUnfinishedRuns() =>
+        await Query($"{SelectRuns} WHERE {IsUnfinished} ORDER BY created_unix_ms, name", ToRun);
+
     public async Task DeleteRun(Guid id)
     {
         await database.WriteEvenIfFull(async sql =>
         {
+            await database.LockContents(sql);
             await sql.Execute("DELETE FROM runs WHERE id = @p0", id);
             return await sql.Execute("DELETE FROM contents WHERE hash NOT IN (SELECT hash FROM inputs)");
         });
@@ -79,24 +93,59 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
     public Task SetLayout(Guid run, string layout, double compileSeconds) =>
         Execute("UPDATE runs SET layout = @p1, compile_seconds = @p2 WHERE id = @p0 AND layout IS NULL", run, layout, compileSeconds);
 
-    public async Task<bool> ChangeState(Guid run, RunState to, string? failure = null) =>
-        1 == await database.WriteEvenIfFull(sql => sql.Execute(
-            "UPDATE runs SET state = @p1, failure = @p2 WHERE id = @p0 AND state IN (@p3, @p4)",
-            run, (int)to, failure, (int)RunState.Queued, (int)RunState.Running));
+    public async Task<bool> ChangeState(Guid run, RunState to, string? failure = null) => 1 == await database.WriteEvenIfFull(
+        sql => sql.Execute($"UPDATE runs SET state = @p1, failure = @p2 WHERE id = @p0 AND {IsUnfinished}", run, (int)to, failure));
 
-    public Task Requeue(Guid run, DrawTarget target) => Execute(
-        "UPDATE runs SET state = @p1, failure = NULL, target_draws = @p2, target_may_grow = @p3 WHERE id = @p0",
-        run, (int)RunState.Queued, target.Draws, target.MayGrow ? 1 : 0);
+    public Task<bool> Requeue(Drive last, DrawTarget target, Crew crew) => database.Write(async sql =>
+    {
+        int changed = await sql.Execute(
+            $"""
+            UPDATE runs SET state = @p2, failure = NULL, target_draws = @p3, target_may_grow = @p4, fingerprint = @p5, coordinator = @p6,
+                drive = drive + 1, takeovers = 0
+            WHERE {InDrive}
+            """,
+            last.Run, last.Number, (int)RunState.Queued, target.Draws, target.MayGrow ? 1 : 0, crew.Fingerprint, crew.Coordinator);
+        if (changed > 0)
+            await sql.Execute("UPDATE chains SET silo = NULL, losses = 0 WHERE run = @p0", last.Run);
+        return changed > 0;
+    });
 
-    public Task RaiseTarget(Guid run, int draws) =>
-        Execute("UPDATE runs SET target_draws = @p1 WHERE id = @p0 AND target_draws < @p1", run, draws);
+    public async Task<RunRecord?> Claim(Drive last, string silo) => (await database.Write(sql => sql.Query(
+        $"""
+        UPDATE runs SET state = @p2, coordinator = @p3, drive = drive + 1,
+            takeovers = takeovers + CASE WHEN coordinator <> @p3 THEN 1 ELSE 0 END
+        WHERE {InDrive} AND {IsUnfinished} RETURNING {RunColumns}
+        """,
+        ToRun, last.Run, last.Number, (int)RunState.Running, silo))).FirstOrDefault();
+
+    public Task Release(Drive drive, RunState state, string? failure = null) => database.WriteEvenIfFull(async sql =>
+    {
+        await sql.Execute(
+            $"UPDATE runs SET state = @p2, failure = @p3 WHERE {InDrive} AND {IsUnfinished}", drive.Run, drive.Number, (int)state, failure);
+        return await sql.Execute($"UPDATE runs SET coordinator = NULL WHERE {InDrive}", drive.Run, drive.Number);
+    });
+
+    public Task ClearTakeovers(Drive drive) => Execute($"UPDATE runs SET takeovers = 0 WHERE {InDrive}", drive.Run, drive.Number);
+
+    public Task RaiseTarget(Drive drive, int draws) =>
+        Execute($"UPDATE runs SET target_draws = @p2 WHERE {InDrive} AND target_draws < @p2", drive.Run, drive.Number, draws);
+
+    public Task TakeChain(Checkpoint at, string silo, int losses) => Execute(
+        """
+        UPDATE chains SET silo = @p3, losses = @p4 WHERE run = @p0 AND chain = @p1
+            AND EXISTS (SELECT 1 FROM checkpoints WHERE run = @p0 AND chain = @p1 AND version = @p2)
+        """,
+        at.Run, at.Chain, at.Version, silo, losses);
+
+    public async Task<int> CountLosses(Guid run, int forgiven) =>
+        (await Query("SELECT losses - @p1 FROM chains WHERE run = @p0 AND losses > @p1", row => row.GetInt32(0), run, forgiven)).Sum();
 
     public async Task<IReadOnlyList<ChainProgress>> ReadProgress(Guid run) =>
         await Query($"SELECT {ProgressColumns} FROM chains WHERE run = @p0 ORDER BY chain", ToProgress, run);
 
     public async Task<Checkpoint?> LatestCheckpoint(Guid run, int chain) => (await Query(
         $"SELECT {ProgressColumns}, version, state FROM chains JOIN checkpoints USING (run, chain) WHERE run = @p0 AND chain = @p1",
-        row => new Checkpoint(run, chain, row.GetInt64(6), ToProgress(row), Bytes(row, 7)), run, chain)).FirstOrDefault();
+        row => new Checkpoint(run, chain, row.GetInt64(7), ToProgress(row), Bytes(row, 8)), run, chain)).FirstOrDefault();
 
     public Task<bool> CommitIfLatest(Checkpoint from, Segment segment) => database.Write(async sql =>
     {
@@ -113,7 +162,7 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
                 new object?[] { from.Run, block.Group, from.Chain, block.FirstDraw, block.Draws, block.Columns, block.Bytes }));
         ChainProgress to = segment.Progress;
         await sql.Execute(
-            $"UPDATE chains SET ({ProgressColumns}) = (@p2, @p3, @p4, @p5, @p6, @p7) WHERE run = @p0 AND chain = @p1",
+            $"UPDATE chains SET ({ProgressColumns}) = (@p2, @p3, @p4, @p5, @p6, @p7, 0) WHERE run = @p0 AND chain = @p1",
             from.Run, from.Chain, to.Warmup, to.Draws, to.WarmupSeconds,
             to.SamplingSeconds + Stopwatch.GetElapsedTime(started).TotalSeconds,
             to.Silo, to.Live);
@@ -128,10 +177,6 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         """,
         row => receive(row.GetInt32(0), new DrawBlock(query.Group, row.GetInt32(1), row.GetInt32(2), row.GetInt32(3), Bytes(row, 4))),
         run, query.Group, query.Chain ?? 0, query.Chain ?? int.MaxValue, query.FirstDraw, query.EndDraw));
-
-    public Task<IDisposable?> TryLock(Guid run) => database.TryLock(run);
-
-    public bool IsLocked(Guid run) => database.IsLocked(run);
 
     public void Dispose() => database.Dispose();
 
@@ -155,10 +200,16 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         State = (RunState)row.GetInt32(6),
         Failure = Text(row, 7),
         Target = new DrawTarget(row.GetInt32(8), row.GetInt32(9) != 0),
+        Crew = new Crew(row.GetString(10), Text(row, 11)),
+        Drive = new Drive(Guid.ParseExact(row.GetString(0), "N"), row.GetInt64(12)),
+        Takeovers = row.GetInt32(13),
     };
 
     private static ChainProgress ToProgress(DbDataReader row) =>
-        new(row.GetInt32(0), row.GetInt32(1), row.GetDouble(2), row.GetDouble(3), Text(row, 4), Bytes(row, 5));
+        new(row.GetInt32(0), row.GetInt32(1), row.GetDouble(2), row.GetDouble(3), Text(row, 4), Bytes(row, 5))
+        {
+            Losses = row.GetInt32(6),
+        };
 
     private static string? Text(DbDataReader row, int column) => row.IsDBNull(column) ? null : row.GetString(column);
 

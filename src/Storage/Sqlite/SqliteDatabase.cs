@@ -64,20 +64,8 @@ internal sealed class SqliteDatabase : IDatabase
 
     public Task<T> WriteEvenIfFull<T>(Func<SqlSession, Task<T>> statements) => WithReserve(() => Write(statements));
 
-    public async Task<IDisposable?> TryLock(Guid run)
-    {
-        try
-        {
-            folder.FillReserve();
-            return await LockFile.TryTake(folder.LockPath(run));
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new StoreException($"cannot write to the store {folder.Name}: {error.Message}", cause: error);
-        }
-    }
-
-    public bool IsLocked(Guid run) => LockFile.IsHeld(folder.LockPath(run));
+    /// <summary>SQLite has one writer at a time anyway.</summary>
+    public Task LockContents(SqlSession transaction) => Task.CompletedTask;
 
     public async Task Reclaim(Guid run)
     {

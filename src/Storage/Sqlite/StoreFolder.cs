@@ -25,6 +25,22 @@ internal sealed class StoreFolder(string path)
 
     public string LockPath(Guid run) => Path.Combine(LocksPath, run.ToString("N"));
 
+    /// <summary>The right to drive or delete a run, until it is disposed or the process dies. Null when someone else has it.</summary>
+    public async Task<IDisposable?> TryLock(Guid run)
+    {
+        try
+        {
+            FillReserve();
+            return await LockFile.TryTake(LockPath(run));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new StoreException($"cannot write to the store {Name}: {error.Message}", cause: error);
+        }
+    }
+
+    public bool IsLocked(Guid run) => LockFile.IsHeld(LockPath(run));
+
     /// <summary>Opens the store that is there, or returns null and writes nothing.</summary>
     public async Task<IRunStore?> OpenExisting()
     {

@@ -46,7 +46,7 @@ public sealed class InterruptionTests : ClientTest
 
     /// <summary>Two silos that know nothing of each other, or of any client, are what duplicate activations come to.</summary>
     [Fact]
-    public async Task TwoCoordinatorsOfOneRunNeedOnlyTheStoreAndDoubleNoDraw()
+    public async Task TwoGrainsOfOneChainNeedOnlyTheStoreAndDoubleNoDraw()
     {
         StoreFolder folder = new(StorePath);
         using IRunStore store = await folder.OpenOrCreate();
@@ -54,16 +54,17 @@ public sealed class InterruptionTests : ClientTest
         await store.CreateRun(run);
         await store.SetLayout(run.Id, (await new WorkCatalog().Get(run.Id, store, default)).Layout.ToJson(), 0);
         using EmbeddedSilo first = new(new WorkCatalog(), TimeSpan.Zero), second = new(new WorkCatalog(), TimeSpan.FromMilliseconds(0.02));
-        IGrainFactory[] silos = [await first.Connect(store, folder.LogPath), await second.Connect(store, folder.LogPath)];
-
-        await Task.WhenAll(silos.Select(async silo =>
+        await Task.WhenAll(new[] { first, second }.Select(async silo =>
         {
-            DriveReport report;
-            do
-                report = await silo.GetGrain<ICoordinatorGrain>(run.Id).Watch(0);
-            while (!report.HasEnded);
-            Assert.Null(report.Failure);
+            IChainGrain chain = (await silo.Connect(store, folder.LogPath)).Chain(run.Id, 0, silo.Id);
+            while ((await chain.AdvanceToward(run.Target.Draws)).Draws < run.Target.Draws)
+                Assert.False((await store.Require(run.Id)).HasEnded);
         }));
+
+        ICoordinatorGrain coordinator = (await second.Connect(store, folder.LogPath)).Coordinator(run.Id, second.Id);
+        await coordinator.Start();
+        while (await coordinator.Watch(0) is { HasEnded: false } report)
+            Assert.Null(report.Failure);
 
         Assert.Contains("a segment was dropped", File.ReadAllText(folder.LogPath));
         Assert.Equal(

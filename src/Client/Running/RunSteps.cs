@@ -1,0 +1,134 @@
+using System.Diagnostics;
+using Catena.Client.Results;
+using Catena.Grains.Compute;
+using Catena.Grains.Jobs;
+using Catena.Grains.Work;
+using Catena.Storage;
+using Catena.Storage.Runs;
+
+namespace Catena.Client.Running;
+
+/// <summary>A model that has been compiled and checked.</summary>
+internal sealed record Prepared(IChainWork Work, double Seconds);
+
+/// <summary>What driving a run involves, wherever its silos are.</summary>
+internal abstract class RunSteps(Backend backend, RunObserver observer, CancellationToken cancellation)
+{
+    protected static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
+
+    private readonly PrintBuffer output = new("");
+
+    protected RunObserver Observer { get; } = observer;
+
+    protected CancellationToken Cancellation { get; } = cancellation;
+
+    /// <summary>Adds the run under its name or, if the user did not choose that, under the first free one like it.</summary>
+    public static async Task<NewRun> Create(IRunStore store, Submission submission)
+    {
+        NewRun run = submission.Run;
+        while (!await store.CreateRun(run))
+        {
+            if (submission.IsNamed)
+                throw Submission.NameTaken(run.Name);
+            HashSet<string> taken = [.. (await store.ListRuns()).Select(other => other.Name)];
+            IEnumerable<string> numbered = Enumerable.Range(2, taken.Count + 1).Select(number => $"{submission.Run.Name}-{number}");
+            run = run with { Name = numbered.First(name => !taken.Contains(name)) };
+        }
+
+        return run;
+    }
+
+    /// <summary>The target for resuming a run, or for extending it.</summary>
+    protected static DrawTarget TargetAfter(RunRecord run, int? extraDraws)
+    {
+        if (extraDraws is not { } extra)
+            return run.Target;
+        int chains = Job.FromJson(run.Job).Chains;
+        Submission.RequireDraws("the number of draws to add", extra, chains);
+        Submission.RequireDraws("the number of draws a chain", (long)run.Target.Draws + extra, chains);
+        return new DrawTarget(run.Target.Draws + extra, MayGrow: false);
+    }
+
+    protected async Task RefuseTakenName(Submission submission)
+    {
+        if (submission.IsNamed && await backend.OpenExisting() is { } store && await store.FindRun(submission.Run.Name) is not null)
+            throw Submission.NameTaken(submission.Run.Name);
+    }
+
+    /// <summary>Compiles the model and, with <paramref name="check"/>, finds every chain's starting point.</summary>
+    protected async Task<Prepared> Prepare(
+        WorkCatalog catalog, Guid run, Job job, IReadOnlyList<RunInput> inputs, bool check, CancellationToken token)
+    {
+        long began = Stopwatch.GetTimestamp();
+        IChainWork work = await catalog.Get(run, job, inputs, output, token);
+        Prepared Checked()
+        {
+            if (check)
+                work.Check(output, token);
+            return new Prepared(work, Stopwatch.GetElapsedTime(began).TotalSeconds);
+        }
+
+        return await ComputePool.RunAlone(Checked).WaitAsync(token);
+    }
+
+    protected async Task<RunView> Report(IRunStore store, Guid run)
+    {
+        RunView view = await RunView.Read(backend, store, await store.Require(run));
+        Observer.Progress?.Invoke(view.Info);
+        return view;
+    }
+
+    /// <summary>Reports on a run until nobody is going to take it further.</summary>
+    /// <param name="store">Holds the run.</param>
+    /// <param name="run">Its key.</param>
+    /// <param name="pause">Waits for a moment, or until the run may have ended.</param>
+    protected async Task<RunView> Follow(IRunStore store, RunRecord run, Func<RunRecord, Task> pause)
+    {
+        try
+        {
+            for (string? told = null; ;)
+            {
+                long began = Stopwatch.GetTimestamp();
+                RunView view = await Report(store, run.Id).WaitAsync(Cancellation);
+                if (view.Info.Status is not (RunStatus.Queued or RunStatus.Running))
+                    return Concluded(view);
+                if (view.Info.Waiting is { } reason && reason != told)
+                    Observer.Warning?.Invoke(reason);
+                told = view.Info.Waiting;
+
+                // However many chains there are to read, looking takes a small share of the database's time.
+                TimeSpan rest = TimeSpan.FromTicks(Math.Min(10 * Stopwatch.GetElapsedTime(began).Ticks, 8 * Tick.Ticks));
+                await Task.WhenAll(pause(view.Record), Task.Delay(view.Chains.Count > 16 ? rest : TimeSpan.Zero, Cancellation));
+                Cancellation.ThrowIfCancellationRequested();
+            }
+        }
+        catch (OperationCanceledException error) when (error is not RunStoppedException && Cancellation.IsCancellationRequested)
+        {
+            throw new RunStoppedException(run.Name, RunStatus.Running, Cancellation);
+        }
+    }
+
+    /// <summary>The run if it is complete; otherwise the exception for how it ended.</summary>
+    protected RunView Concluded(RunView view) => view.Info.Status switch
+    {
+        RunStatus.Completed => view,
+        RunStatus.Failed => throw new RunFailedException(view.Info.Name, view.Info.Failure!),
+        RunStatus.Cancelled => throw new RunStoppedException(view.Info.Name, RunStatus.Cancelled, Cancellation),
+        _ => throw new RunStoppedException(view.Info.Name, RunStatus.Interrupted, Cancellation),
+    };
+
+    /// <summary>Passes on what the model has printed in this process.</summary>
+    protected void PassOnOutput() => PassOn(output.Take());
+
+    protected void PassOn(string[] lines)
+    {
+        foreach (string line in lines)
+            Observer.Print?.Invoke(line);
+    }
+
+    protected void Warn(IEnumerable<string> warnings)
+    {
+        foreach (string warning in warnings)
+            Observer.Warning?.Invoke(warning);
+    }
+}
