@@ -7,6 +7,7 @@ internal interface IDatabase : IDisposable
 {
     /// <summary>
     /// Runs reading statements on a connection of their own, and turns the engine's errors into <see cref="StoreException"/>.
+    /// After an outage an engine may run them again from the start.
     /// </summary>
     Task<T> Read<T>(Func<SqlSession, Task<T>> statements);
 
@@ -27,7 +28,7 @@ internal interface IDatabase : IDisposable
 }
 
 /// <summary>A connection that runs statements. Values are only ever passed as the parameters @p0, @p1 and so on.</summary>
-internal sealed class SqlSession(DbConnection connection, DbTransaction? transaction)
+internal class SqlSession(DbConnection connection, DbTransaction? transaction)
 {
     /// <summary>Returns the number of rows changed.</summary>
     public async Task<int> Execute(string sql, params object?[] values)
@@ -37,7 +38,7 @@ internal sealed class SqlSession(DbConnection connection, DbTransaction? transac
     }
 
     /// <summary>Prepares a statement once and runs it for each row of values.</summary>
-    public async Task ExecuteEach(string sql, IEnumerable<object?[]> rows)
+    public virtual async Task ExecuteEach(string sql, IEnumerable<object?[]> rows)
     {
         using DbCommand command = Command(sql, []);
         foreach (object?[] values in rows)
@@ -65,21 +66,26 @@ internal sealed class SqlSession(DbConnection connection, DbTransaction? transac
         return count;
     }
 
-    private static void Bind(DbCommand command, object?[] values)
+    /// <summary>A value as the engine is to be given it.</summary>
+    protected virtual object ToStored(object? value) => value is Guid id ? id.ToString("N") : value ?? DBNull.Value;
+
+    protected virtual DbCommand NewCommand() => connection.CreateCommand();
+
+    private void Bind(DbCommand command, object?[] values)
     {
         command.Parameters.Clear();
         for (int i = 0; i < values.Length; i++)
         {
             DbParameter parameter = command.CreateParameter();
             parameter.ParameterName = $"p{i}";
-            parameter.Value = values[i] is Guid id ? id.ToString("N") : values[i] ?? DBNull.Value;
+            parameter.Value = ToStored(values[i]);
             command.Parameters.Add(parameter);
         }
     }
 
     private DbCommand Command(string sql, object?[] values)
     {
-        DbCommand command = connection.CreateCommand();
+        DbCommand command = NewCommand();
         command.CommandText = sql;
         command.Transaction = transaction;
         Bind(command, values);

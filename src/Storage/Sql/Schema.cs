@@ -72,4 +72,8 @@ internal static class Schema
         ALTER TABLE chains ADD COLUMN losses INTEGER NOT NULL DEFAULT 0;
         """,
     ];
+
+    public static StoreException TooNew(string store, int format, int newest) => new(
+        $"the store {store} has format {format}, but this version of Catena reads up to {newest}; upgrade Catena to use it",
+        isRefusal: true);
 }

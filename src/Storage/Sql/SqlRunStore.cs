@@ -130,12 +130,13 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
     public Task RaiseTarget(Drive drive, int draws) =>
         Execute($"UPDATE runs SET target_draws = @p2 WHERE {InDrive} AND target_draws < @p2", drive.Run, drive.Number, draws);
 
+    // After waiting for a commit, PostgreSQL looks again only at the row that it updates; hence the conditions on that row.
     public Task TakeChain(Checkpoint at, string silo, int losses) => Execute(
         """
-        UPDATE chains SET silo = @p3, losses = @p4 WHERE run = @p0 AND chain = @p1
+        UPDATE chains SET silo = @p3, losses = @p4 WHERE run = @p0 AND chain = @p1 AND warmup = @p5 AND draws = @p6
             AND EXISTS (SELECT 1 FROM checkpoints WHERE run = @p0 AND chain = @p1 AND version = @p2)
         """,
-        at.Run, at.Chain, at.Version, silo, losses);
+        at.Run, at.Chain, at.Version, silo, losses, at.Progress.Warmup, at.Progress.Draws);
 
     public async Task<int> CountLosses(Guid run, int forgiven) =>
         (await Query("SELECT losses - @p1 FROM chains WHERE run = @p0 AND losses > @p1", row => row.GetInt32(0), run, forgiven)).Sum();
@@ -169,14 +170,25 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         return true;
     });
 
-    public Task ReadBlocks(Guid run, BlockQuery query, Action<int, DrawBlock> receive) => database.Read(sql => sql.Visit(
-        """
-        SELECT chain, first_draw, draws, width, bytes FROM blocks
-        WHERE run = @p0 AND column_group = @p1 AND chain BETWEEN @p2 AND @p3 AND first_draw < @p5 AND first_draw + draws > @p4
-        ORDER BY chain, first_draw
-        """,
-        row => receive(row.GetInt32(0), new DrawBlock(query.Group, row.GetInt32(1), row.GetInt32(2), row.GetInt32(3), Bytes(row, 4))),
-        run, query.Group, query.Chain ?? 0, query.Chain ?? int.MaxValue, query.FirstDraw, query.EndDraw));
+    public Task ReadBlocks(Guid run, BlockQuery query, Action<int, DrawBlock> receive)
+    {
+        // A read that is run again goes on after the last block that it delivered.
+        (int Chain, int FirstDraw) last = (query.Chain ?? 0, -1);
+        return database.Read(sql => sql.Visit(
+            """
+            SELECT chain, first_draw, draws, width, bytes FROM blocks
+            WHERE run = @p0 AND column_group = @p1 AND chain BETWEEN @p2 AND @p3 AND first_draw < @p5 AND first_draw + draws > @p4
+                AND (chain > @p2 OR first_draw > @p6)
+            ORDER BY chain, first_draw
+            """,
+            row =>
+            {
+                DrawBlock block = new(query.Group, row.GetInt32(1), row.GetInt32(2), row.GetInt32(3), Bytes(row, 4));
+                last = (row.GetInt32(0), block.FirstDraw);
+                receive(last.Chain, block);
+            },
+            run, query.Group, last.Chain, query.Chain ?? int.MaxValue, query.FirstDraw, query.EndDraw, last.FirstDraw));
+    }
 
     public void Dispose() => database.Dispose();
 

@@ -141,9 +141,7 @@ internal sealed class SqliteDatabase : IDatabase
         return header switch
         {
             [0, 0, 0] => 0,
-            [ApplicationId, int format, _] when format > newest => throw new StoreException(
-                $"the store {folder.Name} has format {format}, but this version of Catena reads up to {newest}; upgrade Catena to use it",
-                isRefusal: true),
+            [ApplicationId, int format, _] when format > newest => throw Schema.TooNew(folder.Name, format, newest),
             [ApplicationId, > 0 and int format, _] => format,
             _ => throw Foreign(null),
         };
