@@ -73,8 +73,8 @@ internal sealed class Summariser
                 summary = summary with { EssTail = Math.Min(QuantileEss(split, 0.05), QuantileEss(split, 0.95)) };
             }
 
-            (double essBulk, double rhat) = RankDiagnostics(split, summary.Median);
-            summary = summary with { EssBulk = essBulk, Rhat = rhat };
+            (double essBulk, double rhat, double essFolded) = RankDiagnostics(split, summary.Median);
+            summary = summary with { EssBulk = essBulk, Rhat = rhat, EssFolded = essFolded };
         }
 
         if (infinite > 0)
@@ -153,7 +153,7 @@ internal sealed class Summariser
     }
 
     /// <summary>Uses up the sorter's result.</summary>
-    private (double EssBulk, double Rhat) RankDiagnostics(SplitChains halves, double median)
+    private (double EssBulk, double Rhat, double EssFolded) RankDiagnostics(SplitChains halves, double median)
     {
         int count = halves.Values.Length;
         if (count < arranged.Length)
@@ -163,12 +163,13 @@ internal sealed class Summariser
         halves.Centre();
         (double ess, double rhat) = (halves.Ess(), halves.Rhat);
         if (!double.IsFinite(median))
-            return (ess, double.NaN);
+            return (ess, double.NaN, double.NaN);
 
         Fold(sorted, sorter.Origins, median);
         scores.Assign(distances, distanceOrigins, halves.Values);
         halves.Centre();
-        return (ess, Math.Max(rhat, halves.Rhat));
+        double folded = halves.Rhat;
+        return (ess, Math.Max(rhat, folded), folded > Verdict.RhatLimit ? halves.Ess() : double.NaN);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -31,6 +31,12 @@ internal sealed record VariableSummary
     /// <summary>The greater rank-normalised split R-hat of the draws and of their distances from the median.</summary>
     public double Rhat { get; init; } = double.NaN;
 
+    /// <summary>
+    /// The effective sample size of the distances from the median, which under NUTS is often the least of all. It is found only when
+    /// their R-hat is over the limit, to judge whether chance explains that.
+    /// </summary>
+    public double EssFolded { get; init; } = double.NaN;
+
     /// <summary>How many draws are NaN or infinite.</summary>
     public int NonFiniteDraws { get; init; }
 

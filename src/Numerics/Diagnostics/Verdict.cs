@@ -73,7 +73,7 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         double halves = 2.0 * evidence.Chains;
         return high.Select(variable => variable.Summary).All(summary =>
         {
-            double ess = double.MaxNumber(summary.LeastEss, (double)EssPerChain * evidence.Chains);
+            double ess = double.MaxNumber(double.MinNumber(summary.LeastEss, summary.EssFolded), (double)EssPerChain * evidence.Chains);
             double statistic = (summary.Rhat * summary.Rhat - 1) * ess / halves * (halves - 1);
             return summary.Rhat <= ChanceRhatLimit
                 && SpecialFunctions.GammaQ((halves - 1) / 2, statistic / 2) >= FalseAlarmRate / (2.0 * variables);

@@ -70,6 +70,21 @@ public sealed class VerdictTests
         AssertSays(false, "for tau (", Judge([.. many, Variable("tau", "shifted")]));
     }
 
+    /// <summary>As under NUTS, the values change sign at once while their sizes mix slowly.</summary>
+    [Fact]
+    public void ChanceIsJudgedByHowWellTheDistancesFromTheMedianMix()
+    {
+        var summariser = new Summariser(4, 1000);
+        VariableSummary high = Enumerable.Range(0, 3000)
+            .Select(i => summariser.Summarise(ReferenceDraws.Make("plain", 4, 1000, -0.8, (ulong)i))).First(each => each.Rhat > 1.011);
+
+        // The squares of this process have the correlation 0.64, which gives 4000 × 0.36 / 1.64 = 878 effective draws.
+        Assert.InRange(high.EssFolded, 500, 1500);
+        JudgedVariable[] others = [.. Enumerable.Repeat(Healthy, 3000)];
+        Assert.True(Judge([.. others, new("x", VariableRole.Parameter, high with { EssTail = 3000 })]).Converged);
+        Assert.False(Judge([.. others, new("x", VariableRole.Parameter, high with { EssTail = 3000, EssFolded = 3000 })]).Converged);
+    }
+
     [Fact]
     public void ASmallModelIsHeldToTheUsualLimit() =>
         AssertSays(false, "tau (1.012)", Judge([Healthy, With("tau", ess: 500, rhat: 1.012)]));
