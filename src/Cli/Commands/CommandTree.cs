@@ -22,6 +22,8 @@ internal static class CommandTree
         FileCommands.Compile(),
         FileCommands.Density(),
         RunCommands.Nodes(),
+        SiloCommand.Build(),
+        CertsCommand.Build(),
     };
 
     public static Command Does(this Command command, Func<ParseResult, CancellationToken, Task<int>> action)

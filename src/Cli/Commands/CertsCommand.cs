@@ -1,0 +1,37 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Catena.Client;
+using Catena.Silo.Security;
+
+namespace Catena.Cli.Commands;
+
+internal static class CertsCommand
+{
+    public static Command Build()
+    {
+        Option<string> output = new("--output") { Description = "Where to keep them", HelpName = "FOLDER", Required = true };
+        Option<int?> days = SharedOptions.Number<int>("--days", "How long the silo and client certificates last", Authority.UsualDays);
+        return new Command("certs", "Make or renew a cluster's certificates") { output, days }.Does(async (parsed, cancellation) =>
+        {
+            string folder = parsed.GetRequiredValue(output);
+            Issued issued = await CatenaException.Guard(
+                () => Task.FromResult(Authority.Issue(folder, parsed.GetValue(days) ?? Authority.UsualDays, DateTimeOffset.UtcNow)), cancellation);
+            return parsed.Present(issued, _ => Console.Out.WriteLine(Json(folder, issued)), _ => Lines(folder, issued));
+        });
+    }
+
+    private static JsonObject Json(string folder, Issued issued) =>
+        new() { ["folder"] = folder, ["new_authority"] = issued.IsNewAuthority, ["expires"] = issued.Expires.UtcDateTime };
+
+    private static IEnumerable<string> Lines(string folder, Issued issued) =>
+    [
+        issued.IsNewAuthority ? $"Made an authority and certificates in {folder}." : $"Issued new certificates from the authority in {folder}.",
+        $"They last until {Credentials.Date(issued.Expires)}. Run this command again to renew them.",
+        "",
+        "  Copy to each silo:    ca.pem silo.pem silo.key",
+        "  Copy to each client:  ca.pem client.pem client.key",
+        "  Copy to neither:      ca.key, which can issue any certificate. Keep it safe.",
+        "",
+        "Name the folder of copies with --certs or CATENA_CERTS.",
+    ];
+}
