@@ -3,6 +3,7 @@ using Catena.Client.Running;
 using Catena.Grains.Compute;
 using Catena.Modeling.Text;
 using Catena.Storage;
+using Catena.Storage.Postgres;
 using Catena.Storage.Runs;
 
 namespace Catena.Client;
@@ -19,13 +20,27 @@ public sealed class CatenaClient : IAsyncDisposable
     private readonly HashSet<Task> calls = [];
 
     /// <summary>Nothing is opened or created until a call needs it.</summary>
-    /// <param name="store">The folder that holds the runs.</param>
-    public CatenaClient(string store = ".catena")
-        : this(store, new Timings())
+    /// <param name="store">The folder that holds the runs, or the <c>postgresql://</c> address of a cluster's database.</param>
+    /// <param name="certificates">For a cluster that uses TLS, the folder with the client's certificate.</param>
+    public CatenaClient(string store = ".catena", string? certificates = null)
+        : this(store, certificates, new Timings())
     {
     }
 
-    internal CatenaClient(string store, Timings timings) => backend = new EmbeddedBackend(store, timings);
+    internal CatenaClient(string store, string? certificates, Timings timings)
+    {
+        ArgumentNullException.ThrowIfNull(store);
+        try
+        {
+            backend = PostgresAddress.IsUrl(store)
+                ? throw new InvalidInputException($"{PostgresAddress.Parse(store).Name} is a cluster, which this client cannot use yet")
+                : new EmbeddedBackend(store, timings);
+        }
+        catch (StoreException error)
+        {
+            throw new InvalidInputException(error.Message);
+        }
+    }
 
     /// <summary>Summarises and judges draws made by anyone: Stan CSV or plain tables, one file a chain.</summary>
     public static Task<Summary> DiagnoseAsync(IReadOnlyList<string> files, CancellationToken cancellation = default)
@@ -40,7 +55,7 @@ public sealed class CatenaClient : IAsyncDisposable
     /// <param name="data">Null for a model without data.</param>
     /// <param name="options">Null for the defaults.</param>
     /// <param name="observer">Receives progress, printed lines and early warnings.</param>
-    /// <param name="cancellation">Interrupts the run, which can then be resumed.</param>
+    /// <param name="cancellation">Interrupts the run, which can then be resumed. On a cluster the run goes on.</param>
     /// <exception cref="RunFailedException">The model or the store gave an error during the run.</exception>
     /// <exception cref="RunStoppedException">The run was interrupted or cancelled.</exception>
     public Task<Summary> FitAsync(
@@ -77,6 +92,7 @@ public sealed class CatenaClient : IAsyncDisposable
         Call(_ => backend.ListNodes(), cancellation);
 
     /// <summary>Continues a run that was interrupted, was cancelled or failed, to the draws of an undisturbed one.</summary>
+    /// <remarks>On a cluster, a run that is still going is followed.</remarks>
     /// <inheritdoc cref="FitAsync" path="/exception"/>
     public Task<Summary> ResumeAsync(string run, RunObserver? observer = null, CancellationToken cancellation = default) =>
         Drive(driver => driver.Continue(run, extraDraws: null), observer, cancellation);

@@ -7,6 +7,7 @@ internal static class CommandTree
     public static RootCommand Build() => new("Fits Stan models, and says whether to trust the result.")
     {
         SharedOptions.Store,
+        SharedOptions.Certs,
         SharedOptions.Json,
         SamplingCommands.Fit(),
         RunCommands.Runs(),

@@ -5,6 +5,7 @@ using Catena.Cli.Output;
 using Catena.Client;
 using Catena.Client.Running;
 using Catena.Modeling.Text;
+using Catena.Storage.Postgres;
 
 namespace Catena.Cli.Commands;
 
@@ -13,7 +14,14 @@ internal static class SharedOptions
 {
     public static Option<string> Store { get; } = new("--store")
     {
-        Description = "The folder that holds the runs [default: $CATENA_STORE, or .catena]",
+        Description = "A folder, or a cluster's postgresql://user@host:port/db [default: $CATENA_STORE, or .catena]",
+        HelpName = "WHERE",
+        Recursive = true,
+    };
+
+    public static Option<string> Certs { get; } = new("--certs")
+    {
+        Description = "The certificates for a cluster that uses TLS [default: $CATENA_CERTS]",
         HelpName = "FOLDER",
         Recursive = true,
     };
@@ -32,6 +40,7 @@ internal static class SharedOptions
 
     public static CatenaClient OpenClient(this ParseResult parsed) => new(
         parsed.GetValue(Store) ?? (Environment.GetEnvironmentVariable("CATENA_STORE") is { Length: > 0 } store ? store : ".catena"),
+        parsed.GetValue(Certs) ?? (Environment.GetEnvironmentVariable("CATENA_CERTS") is { Length: > 0 } certs ? certs : null),
         Environment.GetEnvironmentVariable("CATENA_SEGMENT_MS") switch
         {
             null or "" => new Timings(),
@@ -82,7 +91,8 @@ internal static class SharedOptions
     /// <summary>A command for a run, ready to be pasted into a shell.</summary>
     public static string CommandFor(ParseResult parsed, string verb, string run)
     {
-        string store = parsed.GetValue(Store) is { } folder ? $" --store {Quote(folder)}" : "";
+        string store = parsed.GetValue(Store) is { } where ? $" --store {Quote(PostgresAddress.Redact(where))}" : "";
+        store += parsed.GetValue(Certs) is { } certs ? $" --certs {Quote(certs)}" : "";
         return run.StartsWith('-') ? $"catena {verb}{store} -- {Quote(run)}" : $"catena {verb} {Quote(run)}{store}";
 
         static string Quote(string word) =>

@@ -1,4 +1,5 @@
 using Catena.Modeling.Text;
+using Catena.Storage.Postgres;
 
 namespace Catena.Cli.Output;
 
@@ -18,7 +19,7 @@ internal static class Terminal
 
     public static void Print(IEnumerable<string> lines) => Console.Out.Write(string.Concat(lines.Select(line => Safe(line) + "\n")));
 
-    public static void Say(string message) => WriteError(Safe(message) + "\n");
+    public static void Say(string message) => WriteError(Safe(PostgresAddress.Redact(message)) + "\n");
 
     public static void WriteError(string text)
     {

@@ -46,17 +46,10 @@ internal sealed class EmbeddedDriver(EmbeddedBackend backend, RunObserver observ
     public Task<RunView> Submit(Submission submission) => throw new InputException(
         $"a run in the folder {Printable.Of(backend.Name)} ends with its process, so it cannot be detached; use a cluster, or the background");
 
-    public async Task<RunView> Watch(string name)
-    {
-        (IRunStore store, RunRecord run) = await backend.Find(name);
-        return await Follow(store, run, _ => Task.Delay(Tick, Cancellation));
-    }
-
     public async Task<RunView> Continue(string name, int? extraDraws)
     {
         (IRunStore store, RunRecord found) = await backend.Find(name);
-        IDisposable held = await backend.TryHold(found)
-            ?? throw new InputException($"run {Printable.Quote(name)} is already running; wait for it to end, or cancel it");
+        IDisposable held = await backend.TryHold(found) ?? throw AlreadyRunning(name);
         using HeldRun run = new(store, found.Id, found.Name, held);
         RunRecord record = await store.Require(run.Id);
         Job job = Job.FromJson(record.Job);

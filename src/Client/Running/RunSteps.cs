@@ -3,6 +3,7 @@ using Catena.Client.Results;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
 using Catena.Grains.Work;
+using Catena.Modeling.Text;
 using Catena.Storage;
 using Catena.Storage.Runs;
 
@@ -37,6 +38,15 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
 
         return run;
     }
+
+    public async Task<RunView> Watch(string name)
+    {
+        (IRunStore store, RunRecord run) = await backend.Find(name);
+        return await Follow(store, run, _ => Task.Delay(Tick, Cancellation));
+    }
+
+    protected static InputException AlreadyRunning(string name) =>
+        new($"run {Printable.Quote(name)} is already running; wait for it to end, or cancel it");
 
     /// <summary>The target for resuming a run, or for extending it.</summary>
     protected static DrawTarget TargetAfter(RunRecord run, int? extraDraws)
@@ -86,15 +96,17 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
     {
         try
         {
-            for (string? told = null; ;)
+            for (int waited = 0; ;)
             {
                 long began = Stopwatch.GetTimestamp();
                 RunView view = await Report(store, run.Id).WaitAsync(Cancellation);
                 if (view.Info.Status is not (RunStatus.Queued or RunStatus.Running))
                     return Concluded(view);
-                if (view.Info.Waiting is { } reason && reason != told)
-                    Observer.Warning?.Invoke(reason);
-                told = view.Info.Waiting;
+
+                // Silos take a moment to be heard from after an outage, so a wait is mentioned only when it lasts.
+                waited = view.Info.Waiting is null ? 0 : waited + 1;
+                if (waited == 8)
+                    Warn([view.Info.Waiting!]);
 
                 // However many chains there are to read, looking takes a small share of the database's time.
                 TimeSpan rest = TimeSpan.FromTicks(Math.Min(10 * Stopwatch.GetElapsedTime(began).Ticks, 8 * Tick.Ticks));

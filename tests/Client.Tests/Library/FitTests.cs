@@ -36,7 +36,7 @@ public sealed class FitTests : ClientTest
     {
         double[][] whole = await Draws(await Fit(Programs.Predictive, Short), "far");
 
-        await using CatenaClient stepwise = new(StorePath, new Timings { Segment = TimeSpan.Zero });
+        await using CatenaClient stepwise = new(StorePath, null, new Timings { Segment = TimeSpan.Zero });
         Assert.Equal(whole, await Draws(await stepwise.FitAsync(Model.FromText(Programs.Predictive), null, Short), "far"));
 
         Summary thinned = await Fit(Programs.Predictive, Short with { Thin = 3, Draws = 40, Keep = ["far"] });

@@ -17,7 +17,7 @@ public sealed class InterruptionTests : ClientTest
     public async Task ATokenInterruptsARunThatSeeksAnEssAndItResumesToTheSameEnd()
     {
         FitOptions options = Short with { UntilEss = 30_000, MaxDraws = 200_000 };
-        await using CatenaClient slow = new(StorePath, new Timings { Segment = TimeSpan.Zero });
+        await using CatenaClient slow = new(StorePath, null, new Timings { Segment = TimeSpan.Zero });
         using CancellationTokenSource interrupt = new();
         RunObserver observer = new() { Progress = run => interrupt.CancelAfter(run.TargetDraws > options.Draws ? 0 : Timeout.Infinite) };
 

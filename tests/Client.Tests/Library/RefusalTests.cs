@@ -48,7 +48,7 @@ public sealed class RefusalTests : ClientTest
     [Fact]
     public async Task BadInputFoundLateTakesItsRunAndStoreAway()
     {
-        await using CatenaClient impatient = new(StorePath, new Timings { Patience = TimeSpan.Zero });
+        await using CatenaClient impatient = new(StorePath, null, new Timings { Patience = TimeSpan.Zero });
         string slow = "transformed data { real x = 0; for (i in 1:3000000) x += normal_rng(0, 1); }\n" + Programs.HardToStart;
 
         await Assert.ThrowsAsync<InvalidInputException>(() => impatient.FitAsync(Model.FromText(slow), null, Short));

@@ -1,10 +1,8 @@
 using System.Diagnostics;
-using System.Globalization;
-using System.Text;
 using System.Text.Json;
 using Catena.Client;
 
-namespace Catena.Cli.Tests;
+namespace Catena.Testing;
 
 /// <summary>A working folder in which real <c>catena</c> processes run.</summary>
 internal sealed class Shell : IDisposable
@@ -17,12 +15,19 @@ internal sealed class Shell : IDisposable
 
     private readonly TemporaryFolder folder = new();
     private readonly List<Command> commands = [];
+    private CatenaClient connected;
 
     public Shell()
     {
         foreach (string example in (string[])["schools.stan", "schools.json"])
             File.Copy(Path.Combine(AppContext.BaseDirectory, example), folder[example]);
     }
+
+    /// <summary>The executable: by default the one that was built with the tests.</summary>
+    public string Program { get; set; } = Path.Combine(AppContext.BaseDirectory, "catena");
+
+    /// <summary>What commands find in CATENA_STORE; null for the default folder.</summary>
+    public string Store { get; init; }
 
     public string this[string name] => folder[name];
 
@@ -32,26 +37,27 @@ internal sealed class Shell : IDisposable
         for (bool ended = going.HasEnded; !await condition(); ended = going.HasEnded)
         {
             Assert.False(ended, $"The process ended first: {going.Error}");
-            await Task.Delay(10, patience.Token);
+            await Task.Delay(25, patience.Token);
         }
     }
 
     public void Write(string name, string text) => folder.Write(name, text);
 
     /// <summary>Starts <c>catena</c> with arguments as a shell reads them, after the shell commands in <paramref name="before"/>.</summary>
-    public Command Start(string arguments, string before = ":")
+    /// <remarks>A <paramref name="wrapper"/> is a command that takes the rest of the line as the program to become.</remarks>
+    public Command Start(string arguments, string before = ":", string wrapper = "")
     {
         // A test runner started in the background ignores Ctrl-C, and its children would inherit that.
-        ProcessStartInfo start = new("/bin/sh",
-            ["-c", $"{before}; exec env --default-signal=INT \"$0\" {arguments}", Path.Combine(AppContext.BaseDirectory, "catena")])
+        ProcessStartInfo start = new("/bin/sh", ["-c", $"{before}; exec {wrapper} env --default-signal=INT \"$0\" {arguments}", Program])
         {
             WorkingDirectory = folder.Root,
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        start.Environment.Remove("CATENA_STORE");
-        start.Environment.Remove("CATENA_SEGMENT_MS");
+        foreach (string setting in start.Environment.Keys.Where(name => name.StartsWith("CATENA_", StringComparison.Ordinal)).ToList())
+            start.Environment.Remove(setting);
+        start.Environment["CATENA_STORE"] = Store;
 
         // The runtime's debugging pipes would be left behind by each process that is killed.
         start.Environment["DOTNET_EnableDiagnostics"] = "0";
@@ -67,6 +73,8 @@ internal sealed class Shell : IDisposable
     /// <summary>Reads the store as a second terminal would, only sooner.</summary>
     public async Task<T> Ask<T>(Func<CatenaClient, Task<T>> question)
     {
+        if (Store is not null)
+            return await question(connected ??= new CatenaClient(Store));
         await using CatenaClient client = new(folder[".catena"]);
         return await question(client);
     }
@@ -85,68 +93,7 @@ internal sealed class Shell : IDisposable
     public void Dispose()
     {
         commands.ForEach(command => command.Dispose());
+        connected?.DisposeAsync().AsTask().Wait();
         folder.Dispose();
-    }
-}
-
-internal sealed class Command : IDisposable
-{
-    private readonly Process process;
-    private readonly Task<string> output;
-    private readonly StringBuilder error = new();
-
-    public Command(Process process)
-    {
-        this.process = process;
-        output = process.StandardOutput.ReadToEndAsync();
-        process.ErrorDataReceived += (_, line) =>
-        {
-            lock (error)
-                error.Append(line.Data is null ? "" : line.Data + "\n");
-        };
-        process.BeginErrorReadLine();
-    }
-
-    public int Id => process.Id;
-
-    public bool HasEnded => process.HasExited;
-
-    public string Output { get; private set; }
-
-    public JsonElement Json => JsonElement.Parse(Output);
-
-    public string Error
-    {
-        get
-        {
-            lock (error)
-                return error.ToString();
-        }
-    }
-
-    public async Task<Command> Ends(int exitCode)
-    {
-        await process.WaitForExitAsync().WaitAsync(Shell.Deadline);
-        Output = await output;
-        Assert.True(process.ExitCode == exitCode, $"Exit code {process.ExitCode}, not {exitCode}: {Error}");
-        Assert.DoesNotContain("   at ", Error);
-        Assert.DoesNotContain("internal error", Error);
-        return this;
-    }
-
-    public Task Says(string text) => Shell.Until(() => Task.FromResult(Error.Contains(text, StringComparison.Ordinal)), this);
-
-    public async Task<Command> Signal(string name, int exitCode)
-    {
-        using Process kill = Process.Start("/bin/sh", ["-c", $"kill -s {name} {Id.ToString(CultureInfo.InvariantCulture)}"]);
-        await kill.WaitForExitAsync();
-        return await Ends(exitCode);
-    }
-
-    public void Dispose()
-    {
-        process.Kill();
-        process.WaitForExit();
-        process.Dispose();
     }
 }
