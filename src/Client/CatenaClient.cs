@@ -33,7 +33,7 @@ public sealed class CatenaClient : IAsyncDisposable
         try
         {
             backend = PostgresAddress.IsUrl(store)
-                ? throw new InvalidInputException($"{PostgresAddress.Parse(store).Name} is a cluster, which this client cannot use yet")
+                ? new ClusterBackend(PostgresAddress.Parse(store), certificates)
                 : new EmbeddedBackend(store, timings);
         }
         catch (StoreException error)
