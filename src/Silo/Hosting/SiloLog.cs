@@ -26,7 +26,7 @@ internal sealed class SiloLog(SiloSettings settings, Action<string> write) : ILo
         "Orleans.Connections", "Orleans.Messaging", "Orleans.Networking", "Orleans.Runtime.Messaging", "Orleans.Runtime.MembershipService",
         "Orleans.Runtime.CallbackData", "Orleans.Runtime.DeploymentLoadPublisher", "Orleans.Runtime.GrainDirectory",
         "Orleans.Runtime.Metadata", "Orleans.Runtime.Placement", "Orleans.Runtime.ReminderService", "Orleans.Runtime.Silo",
-        "Orleans.Runtime.SiloLifecycleSubject", "Orleans.Runtime.Watchdog",
+        "Orleans.Runtime.SiloLifecycleSubject", "Orleans.Runtime.Watchdog", "Orleans.Runtime.Scheduler", "Orleans.Runtime.AsyncTimer",
     ];
 
     private readonly ITextFormatter formatter =
