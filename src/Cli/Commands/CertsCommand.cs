@@ -14,8 +14,9 @@ internal static class CertsCommand
         return new Command("certs", "Make or renew a cluster's certificates") { output, days }.Does(async (parsed, cancellation) =>
         {
             string folder = parsed.GetRequiredValue(output);
+            int life = parsed.GetValue(days) ?? Authority.UsualDays;
             Issued issued = await CatenaException.Guard(
-                () => Task.FromResult(Authority.Issue(folder, parsed.GetValue(days) ?? Authority.UsualDays, DateTimeOffset.UtcNow)), cancellation);
+                () => Task.FromResult(Authority.Issue(folder, life, DateTimeOffset.UtcNow)), cancellation);
             return parsed.Present(issued, _ => Console.Out.WriteLine(Json(folder, issued)), _ => Lines(folder, issued));
         });
     }
@@ -25,7 +26,9 @@ internal static class CertsCommand
 
     private static IEnumerable<string> Lines(string folder, Issued issued) =>
     [
-        issued.IsNewAuthority ? $"Made an authority and certificates in {folder}." : $"Issued new certificates from the authority in {folder}.",
+        issued.IsNewAuthority
+            ? $"Made an authority and certificates in {folder}."
+            : $"Kept the authority and renewed the rest in {folder}.",
         $"They last until {Credentials.Date(issued.Expires)}. Run this command again to renew them.",
         "",
         "  Copy to each silo:    ca.pem silo.pem silo.key",

@@ -44,7 +44,8 @@ internal sealed class Admission(SiloSettings settings, Credentials? credentials,
     private async Task<Obstacle?> Examine(Node node, CancellationToken cancellation)
     {
         IPEndPoint peer = EndpointOf(node);
-        string? mismatch = (node.UsesTls, credentials is not null, IPAddress.IsLoopback(peer.Address), IPAddress.IsLoopback(settings.Address)) switch
+        bool isPeerLocal = IPAddress.IsLoopback(peer.Address), isLocal = IPAddress.IsLoopback(settings.Address);
+        string? mismatch = (node.UsesTls, credentials is not null, isPeerLocal, isLocal) switch
         {
             (true, false, _, _) => "uses mutual TLS; give this one --certs too",
             (false, true, _, _) => "runs without TLS; stop every silo, then start them all with --certs",
@@ -54,7 +55,8 @@ internal sealed class Admission(SiloSettings settings, Credentials? credentials,
         };
         try
         {
-            mismatch ??= await Call(peer, cancellation) is { } fault ? $"has a certificate that {fault}; all need the same authority" : null;
+            if (mismatch is null && await Call(peer, cancellation) is { } fault)
+                mismatch = $"has a certificate that {fault}; all need valid ones from the same authority";
             return mismatch is null ? null : new Obstacle($"the silo at {peer} {mismatch}", IsMismatch: true);
         }
         catch (Exception error) when (error is SocketException or IOException or AuthenticationException or OperationCanceledException)

@@ -28,7 +28,8 @@ internal sealed class ClusterConnection : IAsyncDisposable
         ServiceCollection collection = [];
         collection.AddOrleansClient(client =>
         {
-            client.UsePostgres(store).Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2))
+            client.UsePostgres(store)
+                .Configure<GatewayOptions>(options => options.GatewayListRefreshPeriod = TimeSpan.FromSeconds(2))
                 .UseConnectionRetryFilter((_, _) => Task.FromResult(false));
             if (credentials is not null)
             {
@@ -36,7 +37,8 @@ internal sealed class ClusterConnection : IAsyncDisposable
                     connection => connection.UseClientTls(credentials.Toward(Role.Silo, fault => certificateFault = fault))));
             }
         });
-        services = collection.AddSingleton<IGatewayListProvider>(new Preferring(gateway, new GatewayList(store.Members))).BuildServiceProvider();
+        collection.AddSingleton<IGatewayListProvider>(new Preferring(gateway, new GatewayList(store.Members)));
+        services = collection.BuildServiceProvider();
     }
 
     public IGrainFactory Grains => services.GetRequiredService<IGrainFactory>();
@@ -115,9 +117,10 @@ internal sealed class ClusterConnection : IAsyncDisposable
 
     private static string NoAnswer(Uri[] gateways, bool usesTls) => gateways.Length == 0
         ? "the cluster's silos have just gone; start one with 'catena silo'"
-        : $"no silo answers at {string.Join(", ", gateways.Take(3).Select(uri => uri.Authority))}{(gateways.Length > 3 ? " or the rest" : "")}. "
+        : $"no silo answers at {string.Join(", ", gateways.Take(3).Select(uri => uri.Authority))}"
+            + (gateways.Length > 3 ? " or the rest. " : ". ")
             + (gateways.All(uri => uri.IsLoopback)
-                ? "These are loopback addresses, which only their own machine can reach; see 'catena silo --address'"
+                ? "Check that the silos run. They are on loopback, which other machines cannot reach; see 'catena silo --help'"
                 : "Check that the silos run, and that no firewall blocks their gateway ports")
             + (usesTls ? ". A silo that refused this client's certificate says so in its log" : "");
 

@@ -13,7 +13,8 @@ internal sealed class Listeners(Ports ports)
     /// <summary>Wraps the factories that Orleans has registered.</summary>
     public void Watch(IServiceCollection services)
     {
-        foreach (ServiceDescriptor original in services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory)).ToList())
+        ServiceDescriptor[] originals = [.. services.Where(service => service.ServiceType == typeof(IConnectionListenerFactory))];
+        foreach (ServiceDescriptor original in originals)
         {
             services.Remove(original);
             services.AddKeyedSingleton<IConnectionListenerFactory>(original.ServiceKey, (provider, key) => new Factory(

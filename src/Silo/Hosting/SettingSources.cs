@@ -23,7 +23,8 @@ internal sealed record Given(string Text, string Origin, string Folder = "");
 /// <summary>Finds a setting among the flags, then in the environment, then in the JSON file that either names.</summary>
 internal sealed class SettingSources
 {
-    public static readonly Setting Config = new("config", "FILE", "A JSON file of these settings, which flags and CATENA_* variables override");
+    public static readonly Setting Config =
+        new("config", "FILE", "A JSON file of these settings, which flags and CATENA_* variables override");
 
     private const int LongestFile = 1 << 20;
 

@@ -37,12 +37,14 @@ internal sealed class SiloLog(SiloSettings settings, Action<string> write) : ILo
     public static Logger Create(SiloSettings settings, Action<string> write)
     {
         bool isDebug = settings.LogLevel == LogEventLevel.Debug;
+        LogEventLevel others =
+            isDebug ? LogEventLevel.Information : (LogEventLevel)Math.Max((int)settings.LogLevel, (int)LogEventLevel.Warning);
         LoggerConfiguration configuration = new LoggerConfiguration()
-            .MinimumLevel.Is(isDebug ? LogEventLevel.Information : (LogEventLevel)Math.Max((int)settings.LogLevel, (int)LogEventLevel.Warning))
-            .MinimumLevel.Override(nameof(Catena), settings.LogLevel);
+            .MinimumLevel.Is(others).MinimumLevel.Override(nameof(Catena), settings.LogLevel);
         foreach (string source in isDebug ? [] : Chatty)
             configuration.MinimumLevel.Override(source, LogEventLevel.Fatal);
-        return configuration.Enrich.WithProperty("Silo", settings.Endpoint.ToString()).WriteTo.Sink(new SiloLog(settings, write)).CreateLogger();
+        return configuration.Enrich.WithProperty("Silo", settings.Endpoint.ToString())
+            .WriteTo.Sink(new SiloLog(settings, write)).CreateLogger();
     }
 
     public void Emit(LogEvent logEvent)

@@ -46,7 +46,7 @@ internal sealed class SiloSettings
         }
 
         Store = Find("store") is { } store && PostgresAddress.IsUrl(store.Text) ? PostgresAddress.Parse(store.Text)
-            : throw new InputException("a silo needs --store postgresql://user@host:port/db. A folder needs no silo: just run 'catena fit'");
+            : throw new InputException("a silo needs --store postgresql://user@host:port/db. Runs in a folder need no silo");
 
         Given? Find(string name) => sources.Find(All.Single(setting => setting.Name == name));
 

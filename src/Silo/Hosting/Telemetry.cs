@@ -16,7 +16,8 @@ internal sealed class Telemetry : IAsyncDisposable
 
     private Telemetry(string instance) => provider = Sdk.CreateMeterProviderBuilder()
         .SetResourceBuilder(
-            ResourceBuilder.CreateEmpty().AddService("catena", serviceInstanceId: instance).AddTelemetrySdk().AddEnvironmentVariableDetector())
+            ResourceBuilder.CreateEmpty().AddService("catena", serviceInstanceId: instance)
+                .AddTelemetrySdk().AddEnvironmentVariableDetector())
         .AddMeter(Meters.Name, "Microsoft.Orleans")
         .AddOtlpExporter()
         .Build();

@@ -16,7 +16,7 @@ internal static class Authority
     /// <summary>Certificates are dated this far back, for machines whose clocks are behind.</summary>
     private static readonly TimeSpan Skew = TimeSpan.FromDays(1);
 
-    /// <summary>Writes fresh silo and client certificates, from the folder's authority if it has one and otherwise from a new one.</summary>
+    /// <summary>Writes fresh silo and client certificates, from the folder's authority or, if it has none, a new one.</summary>
     /// <exception cref="InputException">The folder cannot be written, or its authority cannot be used.</exception>
     public static Issued Issue(string folder, int days, DateTimeOffset now)
     {
@@ -31,7 +31,7 @@ internal static class Authority
             if (isNew)
                 Create(files, now);
             else if (!File.Exists(files.Key))
-                throw new InputException($"{files.Key} is missing. Run this in the folder that has the authority's key, or in an empty one");
+                throw new InputException($"{files.Key} is missing. Name the folder that has the authority's key, or an empty one");
 
             using X509Certificate2 authority = files.ReadWithKey();
             DateTimeOffset last = authority.NotAfter, expires = now.AddDays(days) < last ? now.AddDays(days) : last;

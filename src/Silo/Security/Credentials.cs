@@ -23,7 +23,9 @@ internal sealed class Credentials(X509Certificate2 authority, X509Certificate2 o
         CertificateFiles files = CertificateFiles.Of(folder, role);
         X509Certificate2 authority = new CertificateFiles(folder, CertificateFiles.AuthorityName).Read(), own = files.ReadWithKey();
         Credentials credentials = new(authority, own);
-        return credentials.FaultOf(own, role) is { } fault ? throw new InputException($"{files.Certificate} {fault}. {Renewal}") : credentials;
+        return credentials.FaultOf(own, role) is { } fault
+            ? throw new InputException($"{files.Certificate} {fault}. {Renewal}")
+            : credentials;
     }
 
     /// <summary>The extended key usage that marks a role: TLS server for a silo, TLS client for a client.</summary>
