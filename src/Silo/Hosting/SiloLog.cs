@@ -13,7 +13,7 @@ namespace Catena.Silo.Hosting;
 internal sealed class SiloLog(SiloSettings settings, Action<string> write) : ILogEventSink
 {
     private const int MostRemembered = 1000;
-    private const string Template = "{UtcTimestamp:yyyy-MM-dd HH:mm:ss.fff}Z [{Level:u3}] {Silo} {Message:lj}";
+    private const string Template = "{UtcTimestamp:yyyy-MM-dd HH:mm:ss.fff}Z [{Level:u3}] {Node} {Message:lj}";
 
     private static readonly TimeSpan Repeat = TimeSpan.FromSeconds(30);
 
@@ -43,7 +43,7 @@ internal sealed class SiloLog(SiloSettings settings, Action<string> write) : ILo
             .MinimumLevel.Is(others).MinimumLevel.Override(nameof(Catena), settings.LogLevel);
         foreach (string source in isDebug ? [] : Chatty)
             configuration.MinimumLevel.Override(source, LogEventLevel.Fatal);
-        return configuration.Enrich.WithProperty("Silo", settings.Endpoint.ToString())
+        return configuration.Enrich.WithProperty("Node", settings.Endpoint.ToString())
             .WriteTo.Sink(new SiloLog(settings, write)).CreateLogger();
     }
 

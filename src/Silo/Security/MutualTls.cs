@@ -23,11 +23,11 @@ internal static partial class MutualTls
         {
             await next(context);
             if (context.Features.Get<ITlsConnectionFeature>()?.RemoteCertificate is null)
-                LogRefused(logger, (context.RemoteEndPoint as IPEndPoint)?.Address, peer);
+                LogRefused(logger, (context.RemoteEndPoint as IPEndPoint)?.Address, peer == Role.Silo ? "silo" : "client");
         });
         connection.UseServerTls(credentials.Toward(peer));
     }
 
     [LoggerMessage(LogLevel.Warning, "Refused a connection from {Peer}, which showed no valid {Role} certificate of this cluster")]
-    private static partial void LogRefused(ILogger logger, IPAddress? peer, Role role);
+    private static partial void LogRefused(ILogger logger, IPAddress? peer, string role);
 }

@@ -52,7 +52,7 @@ public sealed class SiloCommandTests
 
         JsonElement[] lines =
             [.. silo.Process.Error.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))];
-        Assert.All(lines, line => Assert.Equal(silo.Address, line.GetProperty("Silo").GetString()));
+        Assert.All(lines, line => Assert.Equal(silo.Address, line.GetProperty("Node").GetString()));
         Assert.Contains(lines, line => line.TryGetProperty("GatewayPort", out _) && line.GetProperty("Threads").GetInt32() == 3);
         Assert.Contains(lines, line => line.TryGetProperty("Run", out _) && line.TryGetProperty("Chain", out _));
         Assert.DoesNotContain(PostgresAddress.Parse(cluster.Shell.Store)["password"], silo.Process.Error + silo.Process.Output);

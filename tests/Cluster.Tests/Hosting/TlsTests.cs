@@ -57,7 +57,7 @@ public sealed class TlsTests(TlsTests.TwoSilos silos) : IClassFixture<TlsTests.T
         Assert.True(await GatewayAdmits(Showing("pki")));
         foreach (TlsOptions tls in new[] { null, anonymous, Showing("foreign"), Showing("expired") })
             Assert.False(await GatewayAdmits(tls));
-        await First.Process.Says("which showed no valid Client certificate");
+        await First.Process.Says("which showed no valid client certificate");
     }
 
     [Fact]
