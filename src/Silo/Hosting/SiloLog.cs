@@ -27,6 +27,7 @@ internal sealed class SiloLog(SiloSettings settings, Action<string> write) : ILo
         "Orleans.Runtime.CallbackData", "Orleans.Runtime.DeploymentLoadPublisher", "Orleans.Runtime.GrainDirectory",
         "Orleans.Runtime.Metadata", "Orleans.Runtime.Placement", "Orleans.Runtime.ReminderService", "Orleans.Runtime.Silo",
         "Orleans.Runtime.SiloLifecycleSubject", "Orleans.Runtime.Watchdog", "Orleans.Runtime.Scheduler", "Orleans.Runtime.AsyncTimer",
+        "Orleans.Runtime.GrainCallCancellationManager",
     ];
 
     private readonly ITextFormatter formatter =
@@ -52,7 +53,7 @@ internal sealed class SiloLog(SiloSettings settings, Action<string> write) : ILo
         bool isOurs = logEvent.Properties.GetValueOrDefault(Constants.SourceContextPropertyName) is ScalarValue { Value: string source }
             && source.StartsWith(nameof(Catena), StringComparison.Ordinal);
         bool isDebug = settings.LogLevel == LogEventLevel.Debug;
-        if (!isDebug && logEvent.Level == LogEventLevel.Warning
+        if (!isDebug && (logEvent.Level == LogEventLevel.Warning || !isOurs)
             && IsRepeat(isOurs ? logEvent.RenderMessage(CultureInfo.InvariantCulture) : logEvent.MessageTemplate.Text, logEvent.Timestamp))
             return;
 
