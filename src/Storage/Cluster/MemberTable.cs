@@ -83,7 +83,7 @@ internal sealed class MemberTable(ClusterLane lane)
 
     /// <summary>
     /// Forgets the silos that are not active and have long been silent, as members and as nodes. That includes those that died while
-    /// joining or leaving, which nobody may ever declare dead.
+    /// joining or leaving, whether or not they were declared dead.
     /// </summary>
     public async Task Sweep(TimeSpan silence)
     {
