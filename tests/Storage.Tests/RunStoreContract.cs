@@ -7,24 +7,24 @@ namespace Catena.Storage.Tests;
 /// <summary>What every store must do. A subclass supplies the engine.</summary>
 public abstract class RunStoreContract
 {
-    private const int Columns = 2 * DrawBlock.GroupWidth + 3;
+    internal const int Columns = 2 * DrawBlock.GroupWidth + 3;
 
     /// <summary>Opens another handle on this test's store, as a second process would.</summary>
     private protected abstract Task<IRunStore> Open();
 
-    private protected static NewRun Run(string name, params RunInput[] inputs) =>
+    internal static NewRun Run(string name, params RunInput[] inputs) =>
         new(Guid.NewGuid(), name, "{}", 2, new DrawTarget(10, true), inputs) { Crew = new Crew("build") };
 
     private static double Value(int chain, int draw, int column) => chain * 1e6 + draw * 1e3 + column + 0.1;
 
-    private static Segment After(Checkpoint from, int draws, byte state = 1)
+    internal static Segment After(Checkpoint from, int draws, byte state = 1)
     {
         int first = from.Progress.Draws;
         double[] rows = [.. Enumerable.Range(0, draws * Columns).Select(i => Value(from.Chain, first + i / Columns, i % Columns))];
         return new Segment(new ChainProgress(7, first + draws, 1, 2, "here", [9]), [state], DrawBlock.Encode(rows, Columns, first));
     }
 
-    private static async Task Append(IRunStore store, Guid run, int chain, int draws)
+    internal static async Task Append(IRunStore store, Guid run, int chain, int draws)
     {
         Checkpoint from = await store.LatestCheckpoint(run, chain);
         Assert.True(await store.CommitIfLatest(from, After(from, draws)));

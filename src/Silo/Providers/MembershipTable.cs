@@ -9,7 +9,8 @@ internal sealed class MembershipTable(MemberTable table) : IMembershipTable
     /// <summary>The table and its version are made with the schema.</summary>
     public Task InitializeMembershipTable(bool tryInitTableVersion) => Task.CompletedTask;
 
-    public Task DeleteMembershipTableEntries(string clusterId) => clusterId == PostgresProviders.ClusterId ? table.Clear() : Task.CompletedTask;
+    public Task DeleteMembershipTableEntries(string clusterId) =>
+        clusterId == PostgresProviders.ClusterId ? table.Clear() : Task.CompletedTask;
 
     public Task CleanupDefunctSiloEntries(DateTimeOffset beforeDate) => table.RemoveDead(beforeDate.UtcDateTime);
 
@@ -25,7 +26,8 @@ internal sealed class MembershipTable(MemberTable table) : IMembershipTable
     public Task UpdateIAmAlive(MembershipEntry entry) => table.MarkAlive(entry.SiloAddress.ToParsableString(), entry.IAmAliveTime);
 
     /// <summary>A tag that the table never gave out matches nothing.</summary>
-    private static long ParseTag(string tag) => long.TryParse(tag, NumberStyles.None, CultureInfo.InvariantCulture, out long value) ? value : -1;
+    private static long ParseTag(string tag) =>
+        long.TryParse(tag, NumberStyles.None, CultureInfo.InvariantCulture, out long value) ? value : -1;
 
     private static string Tag(long value) => value.ToString(CultureInfo.InvariantCulture);
 

@@ -19,7 +19,8 @@ internal sealed class ClusterLane(PostgresConnections connections)
     public Task<List<T>> Query<T>(string text, Func<DbDataReader, T> read, params object?[] values) =>
         Run(sql => sql.Query(text, read, values));
 
-    private Task<T> Run<T>(Func<SqlSession, Task<T>> statement) => connections.Within(connections.Promptly, Queue(statement), connections.Closed);
+    private Task<T> Run<T>(Func<SqlSession, Task<T>> statement) =>
+        connections.Within(connections.Promptly, Queue(statement), connections.Closed);
 
     private async Task<T> Queue<T>(Func<SqlSession, Task<T>> statement)
     {

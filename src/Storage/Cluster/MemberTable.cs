@@ -87,9 +87,11 @@ internal sealed class MemberTable(ClusterLane lane)
     /// </summary>
     public async Task Sweep(TimeSpan silence)
     {
-        await lane.Execute($"DELETE FROM members WHERE status <> @p0 AND {LastUpdate} < @p1", Member.Active, (DateTime.UtcNow - silence).Ticks);
+        DateTime before = DateTime.UtcNow - silence;
+        await lane.Execute($"DELETE FROM members WHERE status <> @p0 AND {LastUpdate} < @p1", Member.Active, before.Ticks);
         await lane.Execute(
-            "DELETE FROM nodes WHERE heard < now() - @p1 AND id NOT IN (SELECT id FROM members WHERE status = @p0)", Member.Active, silence);
+            "DELETE FROM nodes WHERE heard < now() - @p1 AND id NOT IN (SELECT id FROM members WHERE status = @p0)",
+            Member.Active, silence);
     }
 
     public Task Clear() => lane.Execute("WITH gone AS (DELETE FROM members) UPDATE membership SET version = version + 1, etag = etag + 1");

@@ -36,7 +36,9 @@ internal sealed record Node(string Id, int Threads, string Fingerprint)
     public static string AddressOf(string id) => id.Split('@')[0];
 }
 
-/// <summary>Where the silos of a cluster describe themselves. Methods fail at once in an outage, with <see cref="StoreException"/>.</summary>
+/// <summary>
+/// Where the silos of a cluster describe themselves. Methods fail at once in an outage, with <see cref="StoreException"/>.
+/// </summary>
 internal interface INodeTable
 {
     /// <summary>Adds or replaces the silo's row, and stamps it with the database's time.</summary>

@@ -72,8 +72,8 @@ internal sealed class PostgresAddress
 
     /// <summary>A parameter by libpq's name for it, from whichever part of the URL gave it or from the environment.</summary>
     public string? this[string key] =>
-        (parameters.GetValueOrDefault(key) ?? (Variables.TryGetValue(key, out string? name) ? Environment.GetEnvironmentVariable(name) : null))
-        is { Length: > 0 } value ? value : null;
+        parameters.GetValueOrDefault(key)
+        ?? (Variables.TryGetValue(key, out string? name) && Environment.GetEnvironmentVariable(name) is { Length: > 0 } set ? set : null);
 
     public static bool IsUrl(string store) => store.Contains("://", StringComparison.Ordinal);
 
@@ -164,7 +164,7 @@ internal sealed class PostgresAddress
         text == "" ? 5432 : Number(text, 1, ushort.MaxValue) ?? throw Bad($"a port is a number from 1 to 65535; {Escapes}");
 
     private static int? Number(string text, int least, int most) =>
-        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int value) && value >= least && value <= most ? value : null;
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out int n) && n >= least && n <= most ? n : null;
 
     private static string Decode(string text)
     {

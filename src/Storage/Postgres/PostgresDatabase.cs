@@ -77,7 +77,8 @@ internal sealed class PostgresDatabase(PostgresConnections connections, TimeSpan
                     seconds = Math.Min(2 * seconds, MostSilentSeconds);
             }
 
-            await Task.Delay(pause * (0.5 + Random.Shared.NextDouble() / 2), stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            TimeSpan jittered = pause * (0.5 + Random.Shared.NextDouble() / 2);
+            await Task.Delay(jittered, stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 

@@ -66,7 +66,8 @@ internal static class PostgresSchema
     public static IReadOnlyList<string> Steps => [.. Schema.Steps("BYTEA").Select((step, i) => step + OwnParts.ElementAtOrDefault(i))];
 
     /// <summary>Held until the transaction ends.</summary>
-    public static Task Lock(SqlSession transaction, int key) => transaction.Execute("SELECT pg_advisory_xact_lock(@p0, @p1)", LockSpace, key);
+    public static Task Lock(SqlSession transaction, int key) =>
+        transaction.Execute("SELECT pg_advisory_xact_lock(@p0, @p1)", LockSpace, key);
 
     /// <summary>Brings the store up to the format that the steps end in. False when there is none and none is to be made.</summary>
     public static async Task<bool> Prepare(PostgresConnections connections, IReadOnlyList<string> steps, bool create)

@@ -26,7 +26,8 @@ internal static class UrlPasswords
 
     private static int End(string text, int start)
     {
-        int end = WordEnd(text, start);
+        bool isQuoted = IsInQuotes(text, start);
+        int end = WordEnd(text, start, isQuoted);
 
         // What follows a colon is a port or else a password, which may have spaces in it.
         ReadOnlySpan<char> word = text.AsSpan(start, end - start);
@@ -37,25 +38,34 @@ internal static class UrlPasswords
         if (afterDigits.Length < port.Length && (afterDigits.IsEmpty || !char.IsLetter(afterDigits[0])))
             return end;
         int at = text.AsSpan(end).IndexOfAny("@\n\"");
-        return at >= 0 && text[end + at] == '@' ? WordEnd(text, end + at) : end;
+        return at >= 0 && text[end + at] == '@' ? WordEnd(text, end + at, isQuoted) : end;
+    }
+
+    private static bool IsInQuotes(string text, int at)
+    {
+        ReadOnlySpan<char> line = text.AsSpan(0, at);
+        line = line[(line.LastIndexOf('\n') + 1)..];
+        bool isInside = false;
+        for (int i = 0; i < line.Length; i += line[i] == '\\' ? 2 : 1)
+            isInside ^= line[i] == '"';
+        return isInside;
     }
 
     /// <summary>A word ends at white space, or at a quotation mark that closes it.</summary>
-    private static int WordEnd(string text, int from)
+    private static int WordEnd(string text, int from, bool isQuoted)
     {
         int end = from;
-        while (end < text.Length && !char.IsWhiteSpace(text[end]) && !Closes(text, end))
+        while (end < text.Length && !char.IsWhiteSpace(text[end]) && !Closes(text, end, isQuoted))
             end++;
         return end;
     }
 
-    private static bool Closes(string text, int at)
+    private static bool Closes(string text, int at, bool isQuoted)
     {
         if (text[at] is not ('"' or '\'') || text[at - 1] == '\\')
             return false;
         ReadOnlySpan<char> after = text.AsSpan(at + 1).TrimStart(".,:;)]}");
-        return after.IsEmpty || char.IsWhiteSpace(after[0]) || (text[at] == '"' && text[at + 1] is ',' or ':' or '}' or ']'
-            && after[0] is '"' or '{' or '[');
+        return after.IsEmpty || char.IsWhiteSpace(after[0]) || (isQuoted && text[at] == '"' && text[at + 1] is ',' or ':' or '}' or ']');
     }
 
     private static string WithoutSecrets(string url, Func<string, bool> isParameter)
