@@ -1,5 +1,5 @@
 using System.CommandLine;
-using System.Text.Json.Nodes;
+using Catena.Cli.Output;
 using Catena.Client;
 using Catena.Silo.Security;
 
@@ -17,12 +17,9 @@ internal static class CertsCommand
             int life = parsed.GetValue(days) ?? Authority.UsualDays;
             Issued issued = await CatenaException.Guard(
                 () => Task.FromResult(Authority.Issue(folder, life, DateTimeOffset.UtcNow)), cancellation);
-            return parsed.Present(issued, _ => Console.Out.WriteLine(Json(folder, issued)), _ => Lines(folder, issued));
+            return parsed.Present(issued, _ => JsonReports.Certificates(folder, issued.IsNewAuthority, issued.Expires), _ => Lines(folder, issued));
         });
     }
-
-    private static JsonObject Json(string folder, Issued issued) =>
-        new() { ["folder"] = folder, ["new_authority"] = issued.IsNewAuthority, ["expires"] = issued.Expires.UtcDateTime };
 
     private static IEnumerable<string> Lines(string folder, Issued issued) =>
     [

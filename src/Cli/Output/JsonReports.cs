@@ -72,6 +72,13 @@ internal static class JsonReports
         json.WriteString("error", message);
     });
 
+    public static void Certificates(string folder, bool isNewAuthority, DateTimeOffset expires) => Print(json =>
+    {
+        json.WriteString("folder", folder);
+        json.WriteBoolean("new_authority", isNewAuthority);
+        json.WriteString("expires", expires.UtcDateTime);
+    });
+
     public static void Deleted(string run) => Print(json => json.WriteString("deleted", run));
 
     public static void Files(IReadOnlyList<string> files) => Print(json => json.WriteStrings("files", files));

@@ -101,18 +101,17 @@ internal sealed class ChainGrain(
     {
         if (from.Progress.Silo == cluster.Self.Id)
             return null;
-        await store.TakeChain(from, cluster.Self.Id, losses);
-        if (losses == from.Progress.Losses)
-        {
-            logger.ChainPlaced(Run, Chain + 1, from.Progress.Draws);
-            return null;
-        }
+        bool isLost = losses > from.Progress.Losses;
+        if (isLost && losses > InnocentLosses && await store.CountLosses(Run, InnocentLosses) + 1 >= GuiltyLosses)
+            return new ChainReport(SegmentOutcome.Failed) { Failure = Failure.KillsSilos($"chain {Chain + 1}") };
 
-        meters.Recovered.Add(1);
-        logger.ChainRecovered(Run, Chain + 1, from.Progress.Silo!, from.Progress.Draws);
-        return losses > InnocentLosses && await store.CountLosses(Run, InnocentLosses) >= GuiltyLosses
-            ? new ChainReport(SegmentOutcome.Failed) { Failure = Failure.KillsSilos($"chain {Chain + 1}") }
-            : null;
+        await store.TakeChain(from, cluster.Self.Id, losses);
+        meters.Recovered.Add(isLost ? 1 : 0);
+        if (isLost)
+            logger.ChainRecovered(Run, Chain + 1, from.Progress.Silo!, from.Progress.Draws);
+        else
+            logger.ChainPlaced(Run, Chain + 1, from.Progress.Draws);
+        return null;
     }
 
     private async Task<ChainReport> Advance(

@@ -1,7 +1,6 @@
 using System.Net;
 using Catena.Modeling.Text;
 using Catena.Silo.Security;
-using Catena.Storage;
 using Catena.Storage.Postgres;
 using Microsoft.Extensions.Logging;
 using Serilog.Extensions.Logging;
@@ -28,7 +27,7 @@ internal sealed class SiloHost
     /// <param name="write">Takes the log, in whole lines.</param>
     /// <param name="stop">Begins the drain.</param>
     /// <exception cref="InputException">The certificates, the ports or the cluster do not fit the settings.</exception>
-    /// <exception cref="StoreException">The database cannot be used.</exception>
+    /// <exception cref="Storage.StoreException">The database cannot be used.</exception>
     public static async Task Run(SiloSettings settings, Action<string> write, CancellationToken stop)
     {
         // Probes are answered on the thread pool, which otherwise adds threads slowly when the cores are full.
@@ -61,7 +60,7 @@ internal sealed class SiloHost
         // A stop ends the opening, but not the store's patience: a commit that gave up during the drain would look like a failed chain.
         using CancellationTokenSource opening = new();
         CancellationTokenRegistration untilOpen = stop.Register(opening.Cancel);
-        using PostgresStore store = await OpenStore(opening.Token);
+        using PostgresStore store = await PostgresStore.OpenOrCreate(settings.Store, Timeout.InfiniteTimeSpan, opening.Token);
         await untilOpen.DisposeAsync();
         using Timer reminder = new(_ => WarnOfRisks(), null, TimeSpan.Zero, TimeSpan.FromDays(1));
         while (!stop.IsCancellationRequested)
@@ -74,22 +73,6 @@ internal sealed class SiloHost
             {
                 logger.CannotJoin(error.GetBaseException().Message);
                 await Task.Delay(Pause, stop);
-            }
-        }
-    }
-
-    /// <summary>Tries twice: on a crowded machine, compiling the driver can use up the time allowed for the first connection.</summary>
-    private async Task<PostgresStore> OpenStore(CancellationToken cancellation)
-    {
-        for (bool isLast = false; ; isLast = true)
-        {
-            try
-            {
-                return await PostgresStore.OpenOrCreate(settings.Store, Timeout.InfiniteTimeSpan, cancellation);
-            }
-            catch (StoreException error) when (error.IsOutage && !isLast)
-            {
-                // The second failure is the one reported.
             }
         }
     }

@@ -43,7 +43,7 @@ internal sealed class PostgresStore : IDisposable
         PostgresStore? store = null;
         try
         {
-            if (await PostgresSchema.Prepare(connections, PostgresSchema.Steps, create))
+            if (await Prepare(connections, create))
                 store = new PostgresStore(connections, patience);
             return store;
         }
@@ -55,6 +55,19 @@ internal sealed class PostgresStore : IDisposable
         {
             if (store is null)
                 connections.Dispose();
+        }
+    }
+
+    /// <summary>Tries twice: on a crowded machine, compiling the driver can use up the time allowed for the first connection.</summary>
+    private static async Task<bool> Prepare(PostgresConnections connections, bool create)
+    {
+        try
+        {
+            return await PostgresSchema.Prepare(connections, PostgresSchema.Steps, create);
+        }
+        catch (StoreException error) when (error.IsOutage && !connections.Cancellation.IsCancellationRequested)
+        {
+            return await PostgresSchema.Prepare(connections, PostgresSchema.Steps, create);
         }
     }
 }

@@ -33,11 +33,12 @@ internal sealed class Shell : IDisposable
 
     public static async Task Until(Func<Task<bool>> condition, Command going)
     {
-        using CancellationTokenSource patience = new(Deadline);
+        long began = Stopwatch.GetTimestamp();
         for (bool ended = going.HasEnded; !await condition(); ended = going.HasEnded)
         {
             Assert.False(ended, $"The process ended first: {going.Error}");
-            await Task.Delay(25, patience.Token);
+            Assert.True(Stopwatch.GetElapsedTime(began) < Deadline, $"It never happened: {going.Error}");
+            await Task.Delay(25);
         }
     }
 
