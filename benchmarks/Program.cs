@@ -1,0 +1,26 @@
+using Catena.Benchmarks;
+
+Dictionary<string, Func<Bench, Task>> benchmarks = new()
+{
+    ["recovery"] = Recovery.Run,
+    ["soak"] = Soak.Run,
+    ["scaling"] = Scaling.Run,
+    ["chains"] = Sizes.ManyChains,
+    ["variables"] = Sizes.ManyVariables,
+    ["load"] = SegmentLoad.Run,
+};
+if (args is not [var program, .. var names] || !File.Exists(program) || !names.All(benchmarks.ContainsKey))
+{
+    Console.Error.WriteLine($"Give the path of a published catena, then any of: {string.Join(' ', benchmarks.Keys)} (by default all).");
+    return 2;
+}
+
+foreach (string name in names.Length > 0 ? names : [.. benchmarks.Keys])
+{
+    Console.WriteLine($"== {name}");
+    await using TestCluster cluster = await TestCluster.Start();
+    cluster.Shell.Program = Path.GetFullPath(program);
+    await benchmarks[name](new Bench(cluster));
+}
+
+return 0;
