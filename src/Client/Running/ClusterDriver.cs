@@ -45,7 +45,9 @@ internal sealed class ClusterDriver(ClusterBackend backend, RunObserver observer
             Crew crew = ChooseCrew(workers, original, run.Crew.Fingerprint, Fingerprint.Current);
             if (crew.Fingerprint != original)
                 Warn([Summaries.MixedBuilds]);
-            if (!await runs.Requeue(run.Drive, target, crew))
+
+            // If someone else has resumed the run just now, it is followed like any other that is going.
+            if (!await runs.Requeue(run.Drive, target, crew) && extraDraws is not null)
                 throw AlreadyRunning(name);
         }
 

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Catena.Client.Results;
+using Catena.Grains.Actors;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
 using Catena.Grains.Work;
@@ -16,6 +17,9 @@ internal sealed record Prepared(IChainWork Work, double Seconds);
 internal abstract class RunSteps(Backend backend, RunObserver observer, CancellationToken cancellation)
 {
     protected static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
+
+    /// <summary>Progress that stands still for this long is explained, so that it is not taken for a hang.</summary>
+    private static readonly TimeSpan LongSilence = TimeSpan.FromSeconds(5);
 
     private readonly PrintBuffer output = new("");
 
@@ -81,12 +85,7 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
         return await ComputePool.RunAlone(Checked).WaitAsync(token);
     }
 
-    protected async Task<RunView> Report(IRunStore store, Guid run)
-    {
-        RunView view = await RunView.Read(backend, store, await store.Require(run));
-        Observer.Progress?.Invoke(view.Info);
-        return view;
-    }
+    protected async Task<RunView> Report(IRunStore store, Guid run) => Report(await Read(store, run));
 
     /// <summary>Reports on a run until nobody is going to take it further.</summary>
     /// <param name="store">Holds the run.</param>
@@ -99,7 +98,10 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
             for (int waited = 0; ;)
             {
                 long began = Stopwatch.GetTimestamp();
-                RunView view = await Report(store, run.Id).WaitAsync(Cancellation);
+                Task<RunView> reading = Read(store, run.Id).WaitAsync(Cancellation);
+                if (!await reading.EndsWithin(LongSilence))
+                    Warn(["the store is not answering; waiting for it to come back"]);
+                RunView view = Report(await reading);
                 if (view.Info.Status is not (RunStatus.Queued or RunStatus.Running))
                     return Concluded(view);
 
@@ -142,5 +144,13 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
     {
         foreach (string warning in warnings)
             Observer.Warning?.Invoke(warning);
+    }
+
+    private async Task<RunView> Read(IRunStore store, Guid run) => await RunView.Read(backend, store, await store.Require(run));
+
+    private RunView Report(RunView view)
+    {
+        Observer.Progress?.Invoke(view.Info);
+        return view;
     }
 }

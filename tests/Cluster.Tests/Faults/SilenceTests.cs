@@ -34,6 +34,7 @@ public sealed class SilenceTests : FaultTest
         await AssertUnfinished();
         await Cluster.Database.Stop();
         await Task.Delay(TimeSpan.FromSeconds(20));
+        await client.Says("the store is not answering");
         Assert.False(client.HasEnded, client.Error);
         await Cluster.Database.Restart();
 
