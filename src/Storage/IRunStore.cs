@@ -53,6 +53,9 @@ internal interface IRunStore : IDisposable
     /// <summary>Records which silo has a chain, unless the checkpoint has moved on.</summary>
     Task TakeChain(Checkpoint at, string silo, int losses);
 
+    /// <summary>Records that a silo which leaves in good order has no chain any more, so that its going counts as no loss.</summary>
+    Task Vacate(string silo);
+
     /// <summary>The losses of all a run's chains, leaving out the first <paramref name="forgiven"/> of each.</summary>
     Task<int> CountLosses(Guid run, int forgiven);
 

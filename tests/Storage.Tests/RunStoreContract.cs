@@ -224,6 +224,18 @@ public abstract class RunStoreContract
     }
 
     [Fact]
+    public async Task ASiloVacatesOnlyItsOwnChainsAndLeavesTheirLosses()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        await store.TakeChain(await store.LatestCheckpoint(run.Id, 0), "a", 1);
+        await store.TakeChain(await store.LatestCheckpoint(run.Id, 1), "b", 2);
+        await store.Vacate("a");
+        Assert.Equal([(null, 1), ("b", 2)], (await store.ReadProgress(run.Id)).Select(chain => (chain.Silo, chain.Losses)));
+    }
+
+    [Fact]
     public async Task CreatingARunAgainAfterAnUnknownOutcomeSucceeds()
     {
         using IRunStore store = await Open();

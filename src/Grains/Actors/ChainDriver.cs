@@ -88,8 +88,10 @@ internal sealed class ChainDriver(IGrainFactory grains, ICluster cluster, RunRec
                 if (report.Outcome != SegmentOutcome.Pending)
                     return report.Outcome == SegmentOutcome.Declined ? Shun(silo, 5 * Pause) : report;
             }
-            catch (Exception error) when (GrainCalls.IsLost(error))
+            catch (Exception error) when (GrainCalls.IsLost(error) || error is ObjectDisposedException or OperationCanceledException)
             {
+                // A chain's own failures come as reports. The last two are what a silo may answer while it is being taken apart.
+                cancellation.ThrowIfCancellationRequested();
                 if (Stopwatch.GetElapsedTime(heard) > Unreachable)
                     return Shun(silo, Unreachable);
                 await Task.Delay(Pause, cancellation);

@@ -80,8 +80,9 @@ internal sealed class ChainGrain(
                 isQuarantined = await local.Quarantine.WaitAsync(Timeout.Infinite, waiting.Token);
             return await Take(from, losses) ?? await Advance(from, draws, printed, waiting.Token, computing.Token);
         }
-        catch (Exception error) when (waiting.IsCancellationRequested && error is OperationCanceledException or StoreException { IsOutage: true })
+        catch (Exception) when (waiting.IsCancellationRequested || local.Draining.IsCancellationRequested)
         {
+            // Whatever a silo that is being taken apart throws is no fault of the chain's. One that is will come again elsewhere.
             return new ChainReport(SegmentOutcome.Declined);
         }
         catch (Exception error)

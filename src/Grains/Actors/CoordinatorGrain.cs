@@ -40,6 +40,7 @@ internal sealed class CoordinatorGrain(
             stopping.Dispose();
             stopping = CancellationTokenSource.CreateLinkedTokenSource(local.Draining);
             drive = local.Track(ClaimAndDrive());
+            _ = StayActive(drive, stopping.Token);
         }
 
         return Task.CompletedTask;
@@ -56,6 +57,13 @@ internal sealed class CoordinatorGrain(
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => stopping.CancelAsync();
 
     public void Dispose() => stopping.Dispose();
+
+    /// <summary>Nobody need call a coordinator, and its drive may wait for the database for longer than an idle grain is kept.</summary>
+    private async Task StayActive(Task task, CancellationToken cancellation)
+    {
+        while (!await task.EndsWithin(TimeSpan.FromSeconds(30)) && !cancellation.IsCancellationRequested)
+            DelayDeactivation(TimeSpan.FromMinutes(2));
+    }
 
     private async Task ClaimAndDrive()
     {
@@ -94,7 +102,6 @@ internal sealed class CoordinatorGrain(
         {
             while (!await sampling.EndsWithin(Tick) && (run = await StillDriven(run)).Crew.Coordinator == cluster.Self.Id && !run.HasEnded)
             {
-                DelayDeactivation(TimeSpan.FromMinutes(1));
                 if (run.Takeovers > 0 && chains.HasAdvanced)
                     await store.ClearTakeovers(run.Drive);
             }
@@ -104,7 +111,9 @@ internal sealed class CoordinatorGrain(
             Fail(error);
         }
 
-        await stopping.CancelAsync();
+        // A grain that has been deactivated has cancelled the source, and disposed of it.
+        if (!stopping.IsCancellationRequested)
+            await stopping.CancelAsync();
         bool isComplete = await sampling;
         meters.Coordinating.Add(-1);
 
@@ -154,10 +163,15 @@ internal sealed class CoordinatorGrain(
             printed.Add(printed.Count < MaxPrintedLines ? line : PrintBuffer.CutNotice);
     }
 
-    /// <summary>The first failure is the one reported. Being stopped is none, and nor is the database's being away.</summary>
+    /// <summary>
+    /// The first failure is the one reported. Being stopped is none, nor is the database's being away, nor is anything on a silo that is
+    /// leaving, whose parts may have been disposed of. If the fault is the run's, the next coordinator meets it too.
+    /// </summary>
     private void Fail(Exception error)
     {
-        if (error is StoreException { IsOutage: true } || (error is OperationCanceledException && stopping.IsCancellationRequested))
+        bool isStopped =
+            local.Draining.IsCancellationRequested || (error is OperationCanceledException && stopping.IsCancellationRequested);
+        if (isStopped || error is StoreException { IsOutage: true })
             return;
         logger.RunFailed(error is ChainFailedException ? null : error, Run, Failure.Describe(error));
         failure ??= Failure.Describe(error);

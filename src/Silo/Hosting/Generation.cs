@@ -7,6 +7,7 @@ using Catena.Grains.Work;
 using Catena.Silo.Clustering;
 using Catena.Silo.Providers;
 using Catena.Silo.Security;
+using Catena.Storage;
 using Catena.Storage.Postgres;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -93,6 +94,8 @@ internal sealed class Generation : IFatalErrorHandler, IAsyncDisposable
 
         await patience.CancelAsync();
         await drain;
+        if (isHeard)
+            await services.GetRequiredService<IRunStore>().Vacate(Id).EndsWithin(StoreLimit);
         await life.CancelAsync();
         return isHeard && await (stopping = Stop(LeaveLimit / 2)).EndsWithin(LeaveLimit);
     }

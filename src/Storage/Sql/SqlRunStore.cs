@@ -138,6 +138,9 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         """,
         at.Run, at.Chain, at.Version, silo, losses, at.Progress.Warmup, at.Progress.Draws);
 
+    public Task Vacate(string silo) =>
+        Execute($"UPDATE chains SET silo = NULL WHERE silo = @p0 AND run IN (SELECT id FROM runs WHERE {IsUnfinished})", silo);
+
     public async Task<int> CountLosses(Guid run, int forgiven) =>
         (await Query("SELECT losses - @p1 FROM chains WHERE run = @p0 AND losses > @p1", row => row.GetInt32(0), run, forgiven)).Sum();
 

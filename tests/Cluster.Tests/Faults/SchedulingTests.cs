@@ -69,6 +69,20 @@ public sealed class SchedulingTests : FaultTest
     }
 
     [Fact]
+    public async Task AChainThatADrainCutsShortIsNotSuspectedOfKillingItsSilo()
+    {
+        SiloProcess first = (await Cluster.Add(1, "--threads 1 --drain-seconds 0"))[0];
+        Shell.Write("endless.stan", NeverCommits);
+        await Shell.Run("fit endless.stan --chains 1 --warmup 0 --detach");
+        await Shell.Until("endless", run => run.Chains[0].Silo == first.Address, first.Process);
+        await first.Process.Signal("TERM", 0);
+
+        SiloProcess second = (await Cluster.Add())[0];
+        await Shell.Until("endless", run => run.Chains[0].Silo == second.Address, second.Process);
+        Assert.Equal(0, await Cluster.Database.Execute(Shell.Store, "SELECT losses FROM catena.chains"));
+    }
+
+    [Fact]
     public async Task ASiloOfAnotherBuildTakesNoPartUntilTheRunIsResumedWithoutAnyOther()
     {
         SiloProcess same = (await Cluster.Add())[0];
