@@ -9,7 +9,8 @@ namespace Catena.Grains;
 internal static class GrainServices
 {
     /// <summary>Adds what the grains need of any silo, except its <see cref="Storage.IRunStore"/> and <see cref="ICluster"/>.</summary>
-    public static IServiceCollection AddCatenaGrains(this IServiceCollection services, WorkCatalog catalog, ComputePool pool, LocalWork work)
+    public static IServiceCollection AddCatenaGrains(
+        this IServiceCollection services, WorkCatalog catalog, ComputePool pool, LocalWork work)
     {
         SiloPlacement.Register(services);
 

@@ -17,7 +17,8 @@ internal static class CertsCommand
             int life = parsed.GetValue(days) ?? Authority.UsualDays;
             Issued issued = await CatenaException.Guard(
                 () => Task.FromResult(Authority.Issue(folder, life, DateTimeOffset.UtcNow)), cancellation);
-            return parsed.Present(issued, _ => JsonReports.Certificates(folder, issued.IsNewAuthority, issued.Expires), _ => Lines(folder, issued));
+            return parsed.Present(
+                issued, _ => JsonReports.Certificates(folder, issued.IsNewAuthority, issued.Expires), _ => Lines(folder, issued));
         });
     }
 

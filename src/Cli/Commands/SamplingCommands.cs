@@ -109,6 +109,9 @@ internal static class SamplingCommands
         await using CatenaClient client = parsed.OpenClient();
         RunObserver observer = new() { Print = Terminal.Say, Warning = warning => Terminal.Say($"warning: {warning}") };
         return parsed.Present(await submit(client, observer), JsonReports.Status, run =>
-            [FormattableString.Invariant($"Run '{run.Name}' has begun, with seed {run.Seed}. To follow it: {CommandFor(parsed, "watch", run.Name)}")]);
+        [
+            FormattableString.Invariant(
+                $"Run '{run.Name}' has begun, with seed {run.Seed}. To follow it: {CommandFor(parsed, "watch", run.Name)}"),
+        ]);
     }
 }

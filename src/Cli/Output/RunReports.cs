@@ -40,7 +40,8 @@ internal static class RunReports
             ["silo", "status", "fingerprint", "threads", "load"],
             .. nodes.Select(node => new[]
             {
-                node.Address, node.Status.ToString().ToLowerInvariant(), node.Fingerprint, Invariant($"{node.Threads}"), Invariant($"{node.Load}"),
+                node.Address, node.Status.ToString().ToLowerInvariant(), node.Fingerprint,
+                Invariant($"{node.Threads}"), Invariant($"{node.Load}"),
             }),
         ],
         textColumns: 3);

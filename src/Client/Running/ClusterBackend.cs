@@ -22,7 +22,8 @@ internal sealed class ClusterBackend(PostgresAddress address, string? certificat
 
     public override async Task<IRunStore?> OpenExisting() => (await Open())?.Runs;
 
-    public override IRunDriver Driver(RunObserver observer, CancellationToken cancellation) => new ClusterDriver(this, observer, cancellation);
+    public override IRunDriver Driver(RunObserver observer, CancellationToken cancellation) =>
+        new ClusterDriver(this, observer, cancellation);
 
     public override async Task<Attendance> Attend(RunRecord run)
     {

@@ -41,7 +41,8 @@ internal sealed class EmbeddedBackend : Backend
 
     public override Task<IRunStore?> OpenExisting() => Exclusively(async () => store ??= await folder.OpenExisting());
 
-    public override IRunDriver Driver(RunObserver observer, CancellationToken cancellation) => new EmbeddedDriver(this, observer, cancellation);
+    public override IRunDriver Driver(RunObserver observer, CancellationToken cancellation) =>
+        new EmbeddedDriver(this, observer, cancellation);
 
     public override Task<Attendance> Attend(RunRecord run) =>
         Task.FromResult(new Attendance(folder.IsLocked(run.Id) ? null : RunStatus.Interrupted, _ => true));

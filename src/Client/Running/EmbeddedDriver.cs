@@ -44,7 +44,8 @@ internal sealed class EmbeddedDriver(EmbeddedBackend backend, RunObserver observ
     }
 
     public Task<RunView> Submit(Submission submission) => throw new InputException(
-        $"a run in the folder {Printable.Of(backend.Name)} ends with its process, so it cannot be detached; use a cluster, or the background");
+        $"a run in the folder {Printable.Of(backend.Name)} ends with its process, so it cannot be detached; "
+        + "use a cluster, or the background");
 
     public async Task<RunView> Continue(string name, int? extraDraws)
     {

@@ -9,7 +9,9 @@ namespace Catena.Grains.Actors;
 /// <summary>A chain cannot go on. The message is complete.</summary>
 internal sealed class ChainFailedException(string message) : Exception(message);
 
-/// <summary>A coordinator's calls to its chain grains, wherever the <see cref="Dispatcher"/> sends them. It runs on that grain's scheduler.</summary>
+/// <summary>
+/// A coordinator's calls to its chain grains, wherever the <see cref="Dispatcher"/> sends them. It runs on that grain's scheduler.
+/// </summary>
 /// <param name="grains">Reaches the chains.</param>
 /// <param name="cluster">Says which silos there are.</param>
 /// <param name="run">The run, as it was claimed.</param>
@@ -45,7 +47,8 @@ internal sealed class ChainDriver(IGrainFactory grains, ICluster cluster, RunRec
             while (dispatcher.Next(silos) is (int chain, string silo))
             {
                 used.Add((chain, silo));
-                _ = Send(chain, silo, draws, cancellation).ContinueWith(call => returns.Writer.TryWrite((chain, silo, call)), TaskScheduler.Current);
+                _ = Send(chain, silo, draws, cancellation)
+                    .ContinueWith(call => returns.Writer.TryWrite((chain, silo, call)), TaskScheduler.Current);
             }
 
             if (await (anyReturn ??= returns.Reader.WaitToReadAsync(cancellation).AsTask()).EndsWithin(Pause))

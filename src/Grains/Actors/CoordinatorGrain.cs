@@ -13,7 +13,8 @@ namespace Catena.Grains.Actors;
 /// <summary>Keeps every chain of a run moving to the target, asks the stopping rule for the next, and records how the run ends.</summary>
 [Reentrant, GrainType("catena.coordinator"), SiloPlacement, GrainDirectory(SiloPlacement.NoDirectory)]
 internal sealed class CoordinatorGrain(
-    IRunStore store, WorkCatalog catalog, ComputePool pool, ICluster cluster, LocalWork local, Meters meters, ILogger<CoordinatorGrain> logger)
+    IRunStore store, WorkCatalog catalog, ComputePool pool, ICluster cluster, LocalWork local, Meters meters,
+    ILogger<CoordinatorGrain> logger)
     : Grain, ICoordinatorGrain, IDisposable
 {
     private const int MaxPrintedLines = 5 * PrintBuffer.MaxLines;

@@ -81,7 +81,8 @@ internal sealed class ComputePool(int threads, TimeSpan? stall = null) : IDispos
         }
     }
 
-    private static void StartThread(ThreadStart body) => new Thread(body, StackBytes) { IsBackground = true, Name = "Catena compute" }.UnsafeStart();
+    private static void StartThread(ThreadStart body) =>
+        new Thread(body, StackBytes) { IsBackground = true, Name = "Catena compute" }.UnsafeStart();
 
     private void Enqueue(Item item)
     {

@@ -16,7 +16,9 @@ internal enum StreamPurpose
 /// </summary>
 internal record struct Rng(ulong S0, ulong S1, ulong S2, ulong S3)
 {
-    /// <summary>The stream for one purpose of one chain, shard or particle. <paramref name="counter"/> splits it further, by draw for example.</summary>
+    /// <summary>
+    /// The stream for one purpose of one chain, shard or particle. <paramref name="counter"/> splits it further, by draw for example.
+    /// </summary>
     public static Rng ForStream(ulong seed, StreamPurpose purpose, long index, long counter = 0)
     {
         // Each round is a bijection of the four words, so different keys give different states.
@@ -48,7 +50,9 @@ internal record struct Rng(ulong S0, ulong S1, ulong S2, ulong S3)
     /// <summary>Uniform on the open interval (0, 1).</summary>
     public double NextUniform() => ((NextUInt64() >> 12) + 0.5) * (1.0 / (1UL << 52));
 
-    /// <summary>Standard normal, by Marsaglia's polar method. The pair's second value is dropped so that the state stays four words.</summary>
+    /// <summary>
+    /// Standard normal, by Marsaglia's polar method. The pair's second value is dropped so that the state stays four words.
+    /// </summary>
     public double NextNormal()
     {
         while (true)

@@ -11,14 +11,17 @@ internal sealed class ClusterView(
     ILocalSiloDetails details, IClusterMembershipService membership, INodeTable table, ComputePool pool, LocalWork work, NodeTraits traits)
     : ICluster
 {
-    /// <summary>A silo that this one has not heard of is taken to be new for this long, and after that to be long dead and forgotten.</summary>
+    /// <summary>
+    /// A silo that this one has not heard of is taken to be new for this long, and after that to be long dead and forgotten.
+    /// </summary>
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(10);
 
     private readonly ConcurrentDictionary<string, long> unknownSince = [];
     private readonly Node self = new(details.SiloAddress.ToParsableString(), pool.Threads, traits.Fingerprint) { UsesTls = traits.UsesTls };
     private volatile IReadOnlyList<Node> published = [];
 
-    public Node Self => self with { Load = pool.Load, State = work.Draining.IsCancellationRequested ? NodeState.Draining : NodeState.Active };
+    public Node Self =>
+        self with { Load = pool.Load, State = work.Draining.IsCancellationRequested ? NodeState.Draining : NodeState.Active };
 
     public IReadOnlyList<Node> Workers =>
     [

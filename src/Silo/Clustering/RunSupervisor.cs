@@ -58,7 +58,8 @@ internal sealed partial class RunSupervisor(
         foreach (RunRecord run in foreign.Where(run => !declined.Contains(run.Id)))
             LogOtherFingerprint(run.Id, run.Name, Grains.Jobs.Fingerprint.Difference(run.Crew.Fingerprint, cluster.Self.Fingerprint));
         declined = [.. foreign.Select(run => run.Id)];
-        await Task.WhenAll(runs.Where(run => CoordinatorGrain.MayClaim(run, cluster)).Select(run => grains.Coordinator(run.Id, cluster.Self.Id).Start()));
+        await Task.WhenAll(
+            runs.Where(run => CoordinatorGrain.MayClaim(run, cluster)).Select(run => grains.Coordinator(run.Id, cluster.Self.Id).Start()));
     }
 
     [LoggerMessage(LogLevel.Warning, "This silo takes no part in run {Run} ({Name}), because it would change the draws: {Difference}")]

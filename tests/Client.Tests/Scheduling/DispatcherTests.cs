@@ -11,7 +11,8 @@ public sealed class DispatcherTests
     [Fact]
     public void UnequalSilosAreKeptFullToTheEnd()
     {
-        foreach ((int[] threads, int chains, int segments) in Gen.Select(Gen.Int[1, 8].Array[1, 6], Gen.Int[1, 60], Gen.Int[1, 30]).Cases(300))
+        var shapes = Gen.Select(Gen.Int[1, 8].Array[1, 6], Gen.Int[1, 60], Gen.Int[1, 30]);
+        foreach ((int[] threads, int chains, int segments) in shapes.Cases(300))
         {
             Node[] silos = [.. threads.Select((count, i) => new Node($"silo {i}", count, ""))];
             Dictionary<string, Queue<int>> queues = silos.ToDictionary(silo => silo.Id, _ => new Queue<int>());

@@ -23,7 +23,8 @@ public sealed class PartitionTests : FaultTest
     public async Task TwoSilosLoseEachOtherAndTheLoserReturnsWhenTheNetworkHeals()
     {
         string options = $"--threads 1 --insecure --store '{Shell.Store.Replace("127.0.0.1", network.Gateway, StringComparison.Ordinal)}'";
-        SiloProcess[] silos = [.. Enumerable.Range(0, 2).Select(i => Cluster.Launch(options, host: network.Address(i), wrapper: network.Inside(i)))];
+        SiloProcess[] silos =
+            [.. Enumerable.Range(0, 2).Select(i => Cluster.Launch(options, host: network.Address(i), wrapper: network.Inside(i)))];
         await Task.WhenAll(silos.Select(Cluster.UntilActive));
         await Detach();
         await Task.WhenAll(silos.Select(UntilSampling));
@@ -42,5 +43,6 @@ public sealed class PartitionTests : FaultTest
 internal sealed class NeedsRootFactAttribute : FactAttribute
 {
     public NeedsRootFactAttribute() =>
-        Skip = Environment.IsPrivilegedProcess || Environment.GetEnvironmentVariable("CI") is not null ? null : "Making network namespaces needs root.";
+        Skip = Environment.IsPrivilegedProcess || Environment.GetEnvironmentVariable("CI") is not null
+            ? null : "Making network namespaces needs root.";
 }

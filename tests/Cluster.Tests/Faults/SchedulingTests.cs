@@ -55,7 +55,8 @@ public sealed class SchedulingTests : FaultTest
             SiloProcess holder = null;
             await Shell.Until(
                 async () => (poison = await Shell.Status("poison")).Status == RunStatus.Failed
-                    || (holder = Cluster.Silos.Find(silo => silo.Address == poison.Chains[0].Silo && !killed.Contains(silo.Address))) is not null,
+                    || (holder = Cluster.Silos.Find(silo => silo.Address == poison.Chains[0].Silo && !killed.Contains(silo.Address)))
+                        is not null,
                 Cluster.Silos[^1].Process);
             if (holder is null)
                 continue;

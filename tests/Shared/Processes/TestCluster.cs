@@ -77,7 +77,8 @@ internal sealed class TestCluster : IAsyncDisposable
     public async Task<SiloProcess> CoordinatorOf(string run)
     {
         using PostgresStore store = await PostgresStore.OpenExisting(PostgresAddress.Parse(Shell.Store), TimeSpan.Zero, default);
-        return (await store.Runs.FindRun(run)).Crew.Coordinator is { } id ? Silos.FindLast(silo => silo.Address == Node.AddressOf(id)) : null;
+        return (await store.Runs.FindRun(run)).Crew.Coordinator is { } id
+            ? Silos.FindLast(silo => silo.Address == Node.AddressOf(id)) : null;
     }
 
     public async ValueTask DisposeAsync()
