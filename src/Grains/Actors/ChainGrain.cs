@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Catena.Grains.Compute;
 using Catena.Grains.Scheduling;
 using Catena.Grains.Work;
+using Catena.Modeling.Models;
 using Catena.Storage;
 using Catena.Storage.Runs;
 using Microsoft.Extensions.Logging;
@@ -87,7 +88,7 @@ internal sealed class ChainGrain(
         }
         catch (Exception error)
         {
-            logger.ChainFailed(error, Run, Chain + 1);
+            logger.ChainFailed(error is ModelException ? null : error, Run, Chain + 1, Failure.Describe(error));
             return new ChainReport(SegmentOutcome.Failed) { Failure = Failure.Describe(error) };
         }
         finally

@@ -23,8 +23,8 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Run {Run} chain {Chain} was on {Silo}, which has gone, and continues here from {Draws} draws")]
     public static partial void ChainRecovered(this ILogger logger, Guid run, int chain, string silo, int draws);
 
-    [LoggerMessage(LogLevel.Error, "Run {Run} chain {Chain} failed")]
-    public static partial void ChainFailed(this ILogger logger, Exception error, Guid run, int chain);
+    [LoggerMessage(LogLevel.Error, "Run {Run} chain {Chain} failed: {Reason}")]
+    public static partial void ChainFailed(this ILogger logger, Exception? error, Guid run, int chain, string reason);
 
     [LoggerMessage(LogLevel.Warning, "Run {Run} chain {Chain} was advanced elsewhere, so a segment was dropped")]
     public static partial void SegmentDropped(this ILogger logger, Guid run, int chain);
