@@ -47,8 +47,8 @@ internal interface IRunStore : IDisposable
 
     Task ClearTakeovers(Drive drive);
 
-    /// <summary>Raises the number of draws that each chain is to reach. It never falls.</summary>
-    Task RaiseTarget(Drive drive, int draws);
+    /// <summary>Raises the draws that each chain is to reach, and never lowers them. False if the run or the drive has ended.</summary>
+    Task<bool> RaiseTarget(Drive drive, int draws);
 
     /// <summary>Records which silo has a chain, unless the checkpoint has moved on.</summary>
     Task TakeChain(Checkpoint at, string silo, int losses);

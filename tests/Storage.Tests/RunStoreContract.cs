@@ -191,13 +191,14 @@ public abstract class RunStoreContract
         RunRecord first = Assert.Single(claims, claim => claim is not null), second = await other.Claim(first.Drive, "heir");
         Assert.Equal((RunState.Running, 0, 1), (first.State, first.Takeovers, second.Takeovers));
 
-        await store.RaiseTarget(first.Drive, 99);
+        Assert.False(await store.RaiseTarget(first.Drive, 99));
         await store.ClearTakeovers(first.Drive);
         await store.Release(first.Drive, RunState.Failed, "stale");
         Assert.Equal([second], await store.ListUnfinishedRuns());
 
         await store.ClearTakeovers(second.Drive);
         await store.ChangeState(run.Id, RunState.Cancelled);
+        Assert.False(await store.RaiseTarget(second.Drive, 99));
         await store.Release(second.Drive, RunState.Completed);
         Assert.True(await store.GetRun(run.Id) is { State: RunState.Cancelled, Crew.Coordinator: null, Takeovers: 0 });
         Assert.Null(await store.Claim(second.Drive, "late"));

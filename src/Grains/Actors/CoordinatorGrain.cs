@@ -148,7 +148,10 @@ internal sealed class CoordinatorGrain(
                 StoredDraws stored = new(store, Run, work.Layout.Columns, [.. progress.Select(_ => draws)]);
                 if (await work.NextTarget(stored, pool, cancellation) is not { } next)
                     return true;
-                await store.RaiseTarget(run.Drive, draws = next);
+
+                // Chains must never pass the target that the store has, which an extension adds to.
+                if (!await store.RaiseTarget(run.Drive, draws = next))
+                    return false;
             }
         }
         catch (Exception error)

@@ -70,6 +70,7 @@ internal static class Schema
         ALTER TABLE runs ADD COLUMN drive BIGINT NOT NULL DEFAULT 0;
         ALTER TABLE runs ADD COLUMN takeovers INTEGER NOT NULL DEFAULT 0;
         ALTER TABLE chains ADD COLUMN losses INTEGER NOT NULL DEFAULT 0;
+        CREATE INDEX runs_by_state ON runs (state);
         """,
     ];
 

@@ -127,10 +127,10 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
 
     public Task ClearTakeovers(Drive drive) => Execute($"UPDATE runs SET takeovers = 0 WHERE {InDrive}", drive.Run, drive.Number);
 
-    public Task RaiseTarget(Drive drive, int draws) =>
-        Execute($"UPDATE runs SET target_draws = @p2 WHERE {InDrive} AND target_draws < @p2", drive.Run, drive.Number, draws);
+    public async Task<bool> RaiseTarget(Drive drive, int draws) => 1 == await Execute(
+        $"UPDATE runs SET target_draws = CASE WHEN target_draws < @p2 THEN @p2 ELSE target_draws END WHERE {InDrive} AND {IsUnfinished}",
+        drive.Run, drive.Number, draws);
 
-    // After waiting for a commit, PostgreSQL looks again only at the row that it updates; hence the conditions on that row.
     public Task TakeChain(Checkpoint at, string silo, int losses) => Execute(
         """
         UPDATE chains SET silo = @p3, losses = @p4 WHERE run = @p0 AND chain = @p1 AND warmup = @p5 AND draws = @p6
