@@ -38,7 +38,7 @@ internal sealed class Bench
         return Stopwatch.GetElapsedTime(began).TotalSeconds;
     }
 
-    /// <summary>Looks ten times a second, so that looking costs little, for as long as it takes.</summary>
+    /// <summary>Waits for as long as it takes. It looks four times a second, or less often at many chains, as a client does.</summary>
     public async Task<RunInfo> Until(string run, Func<RunInfo, bool> condition)
     {
         while (true)
@@ -47,7 +47,7 @@ internal sealed class Bench
             Assert.Null(info.Failure);
             if (condition(info))
                 return info;
-            await Task.Delay(100 * (1 + info.Chains.Count / 100));
+            await Task.Delay(250 + info.Chains.Count);
         }
     }
 

@@ -4,7 +4,8 @@ Dictionary<string, Func<Bench, Task>> benchmarks = new()
 {
     ["recovery"] = Recovery.Run,
     ["soak"] = Soak.Run,
-    ["scaling"] = Scaling.Run,
+    ["overhead"] = Scaling.Overhead,
+    ["scaling"] = Scaling.TwoSilos,
     ["chains"] = Sizes.ManyChains,
     ["variables"] = Sizes.ManyVariables,
     ["load"] = SegmentLoad.Run,

@@ -42,7 +42,8 @@ internal static class Recovery
         // A commit that was already on its way is not a recovery.
         await Task.Delay(200);
         RunInfo before = await bench.Shell.Status("run");
-        int[] held = [.. Enumerable.Range(0, before.Chains.Count).Where(chain => before.Chains[chain].Silo is null || before.Chains[chain].Silo == victim.Address)];
+        int[] held =
+            [.. before.Chains.Index().Where(each => (each.Item.Silo ?? victim.Address) == victim.Address).Select(each => each.Index)];
         Assert.NotEmpty(held);
         await bench.Until("run", run => held.Any(chain => run.Chains[chain].Draws > before.Chains[chain].Draws));
     }

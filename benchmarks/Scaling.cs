@@ -7,34 +7,60 @@ using Catena.Numerics.Randomness;
 
 namespace Catena.Benchmarks;
 
-/// <summary>The same four chains in a bare loop, on one silo of one thread, and on two.</summary>
+/// <summary>Four chains on one silo of one thread, beside the same chains in a bare loop and on two such silos.</summary>
 internal static class Scaling
 {
-    private const int Chains = 4, Warmup = 500, Draws = 100_000, Seed = 1;
+    private const int Chains = 4, Warmup = 500, Seed = 1;
 
-    public static async Task Run(Bench bench)
+    /// <summary>A shared machine's speed drifts by more than the overhead, so the two take turns at going first.</summary>
+    public static async Task Overhead(Bench bench)
     {
-        double[] last = new double[Chains];
-        double bare = await Bench.Seconds(() => Task.Run(() => Bare(last)));
+        const int Rounds = 6, Draws = 20_000;
         await bench.Cluster.Add();
-        double one = await OnCluster(bench, "one", last);
-        await bench.Cluster.Add();
-        double two = await OnCluster(bench, "two", last);
-        Console.WriteLine($"bare loop {bare:F1} s, one silo {one:F1} s, two silos {two:F1} s");
-        Console.WriteLine($"grains and storage cost {100 * (one / bare - 1):F1}%; two silos are {one / two:F2} times as fast as one");
+        double[] bare = new double[Rounds], silo = new double[Rounds], last = new double[Chains];
+        for (int round = 0; round < Rounds; round++)
+        {
+            if (round % 2 == 1)
+                silo[round] = await OnCluster(bench, $"run{round}", Draws);
+            bare[round] = await Bench.Seconds(() => Task.Run(() => Bare(Draws, last)));
+            if (round % 2 == 0)
+                silo[round] = await OnCluster(bench, $"run{round}", Draws);
+
+            // Equal last draws show that the work was the same.
+            Assert.Equal(last, (await bench.Shell.Ask(client => client.ReadDrawsAsync($"run{round}", "alpha"))).Select(draws => draws[^1]));
+        }
+
+        double[] costs = [.. silo.Zip(bare, (with, without) => 100 * (with / without - 1))];
+        Console.WriteLine(
+            $"bare loop {bare.Sum():F1} s, one silo {silo.Sum():F1} s: grains and storage cost {100 * (silo.Sum() / bare.Sum() - 1):F1}% "
+            + $"(from {costs.Min():F1}% to {costs.Max():F1}% in {Rounds} rounds)");
+    }
+
+    /// <summary>The silos have run before, as a cluster's have: a new one spends its first half minute optimising its own code.</summary>
+    public static async Task TwoSilos(Bench bench)
+    {
+        const int Draws = 160_000;
+        SiloProcess[] silos = await bench.Cluster.Add(2);
+        await OnCluster(bench, "first", Draws / 2);
+        double two = await OnCluster(bench, "two", Draws);
+        await silos[1].Process.Signal("TERM", 0);
+        double one = await OnCluster(bench, "one", Draws);
+        Assert.Equal(await Bench.Digest(bench.Shell, "one"), await Bench.Digest(bench.Shell, "two"));
+        Console.WriteLine($"one silo {one:F1} s, two silos {two:F1} s: {one / two:F2} times as fast");
     }
 
     /// <summary>Compiles and samples on this thread, and keeps nothing but each chain's last value.</summary>
-    private static void Bare(double[] last)
+    private static void Bare(int draws, double[] last)
     {
-        IModel model = StanProgram.Parse(new SourceText("regression.stan", Bench.Regression)).Bind(DataSet.Empty, Seed, null, CancellationToken.None);
+        IModel model = StanProgram.Parse(new SourceText("regression.stan", Bench.Regression))
+            .Bind(DataSet.Empty, Seed, null, CancellationToken.None);
         using IModelEvaluator density = model.CreateEvaluator(null, default);
         for (int chain = 0; chain < Chains; chain++)
         {
             Nuts kernel = new(
                 new NutsSettings(Warmup, 10, 0.8), StartingPoint.Find(density, Seed, chain, null).Position,
                 Rng.ForStream(Seed, StreamPurpose.Sampler, chain), startIsRandom: true);
-            while (kernel.Iteration < Warmup + Draws)
+            while (kernel.Iteration < Warmup + draws)
             {
                 for (bool more = kernel.Begin(); more;)
                     more = kernel.Tell(density.Evaluate(kernel.Query, kernel.QueryGradient));
@@ -44,13 +70,12 @@ internal static class Scaling
         }
     }
 
-    /// <summary>From the moment that the run is stored until it is complete. Equal last draws show that the work was the same.</summary>
-    private static async Task<double> OnCluster(Bench bench, string name, double[] last)
+    /// <summary>The seconds from the moment that the run is stored until it is complete.</summary>
+    private static async Task<double> OnCluster(Bench bench, string name, int draws)
     {
-        await bench.Shell.Run($"fit regression.stan --name {name} --seed {Seed} --chains {Chains} --warmup {Warmup} --draws {Draws} --detach");
+        string options = $"--seed {Seed} --chains {Chains} --warmup {Warmup} --draws {draws}";
+        await bench.Shell.Run($"fit regression.stan --name {name} {options} --detach");
         DateTimeOffset created = (await bench.UntilComplete(name)).Created;
-        double seconds = (DateTimeOffset.UtcNow - created).TotalSeconds;
-        Assert.Equal(last, (await bench.Shell.Ask(client => client.ReadDrawsAsync(name, "alpha"))).Select(draws => draws[^1]));
-        return seconds;
+        return (DateTimeOffset.UtcNow - created).TotalSeconds;
     }
 }

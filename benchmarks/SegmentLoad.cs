@@ -31,7 +31,8 @@ internal static class SegmentLoad
         {
             const int Chains = 100, Draws = 300, Segments = Chains * Draws;
             string name = $"run{variables}";
-            bench.Shell.Write($"{name}.stan", Programs.Normal + $"generated quantities {{ vector[{variables}] x = rep_vector(mu, {variables}); }}");
+            bench.Shell.Write(
+                $"{name}.stan", Programs.Normal + $"generated quantities {{ vector[{variables}] x = rep_vector(mu, {variables}); }}");
             double[] before = await Counters();
             await bench.Shell.Run($"fit {name}.stan --seed 1 --warmup 0 --chains {Chains} --draws {Draws} --detach");
             int coordinator = Array.IndexOf(silos, await bench.Cluster.CoordinatorOf(name));
@@ -40,9 +41,9 @@ internal static class SegmentLoad
             if (variables > 0)
             {
                 Console.WriteLine(
-                    $"{variables} variables, for each segment: database {1000 * each[2]:F2} ms of processor and {each[3] / 1000:F1} kB of log; "
-                    + $"the coordinator's silo {1000 * each[coordinator]:F2} ms and the other {1000 * each[1 - coordinator]:F2} ms; "
-                    + $"{Segments / seconds:F0} segments a second");
+                    $"{variables} variables, for each segment: database {1000 * each[2]:F2} ms of processor and "
+                    + $"{each[3] / 1000:F1} kB of log; the coordinator's silo {1000 * each[coordinator]:F2} ms and "
+                    + $"the other {1000 * each[1 - coordinator]:F2} ms; {Segments / seconds:F0} segments a second");
             }
         }
 

@@ -23,12 +23,13 @@ internal static class Sizes
         });
         Assert.Equal(await bench.EmbeddedDigest("logistic.stan", Programs.Logistic, Options), await Bench.Digest(bench.Shell, "run"));
         int lost = silos.Sum(silo => silo.Process.Error.Split("which has gone").Length - 1);
-        Console.WriteLine($"1,000 chains on {used.Count} of 8 silos in {seconds:F1} s, {lost} lost on the way; draws identical to the embedded run's");
+        Console.WriteLine($"1,000 chains on {used.Count} of 8 silos in {seconds:F1} s, {lost} lost on the way; the draws are identical");
     }
 
     public static async Task ManyVariables(Bench bench)
     {
-        bench.Shell.Write("wide.stan", Programs.Normal + "generated quantities { array[9999] real x = normal_rng(rep_vector(mu, 9999), 1); }");
+        bench.Shell.Write(
+            "wide.stan", Programs.Normal + "generated quantities { array[9999] real x = normal_rng(rep_vector(mu, 9999), 1); }");
         await bench.Cluster.Add(2);
         await bench.Shell.Run("fit wide.stan --name run --seed 1 --draws 10000 --detach");
         double sampling = await Bench.Seconds(() => bench.UntilComplete("run"));
@@ -42,8 +43,8 @@ internal static class Sizes
         });
         JsonElement summary = (await client.Ends(0)).Json;
         Console.WriteLine(
-            $"{summary.GetProperty("variables").GetArrayLength()} variables of 4 x {summary.GetProperty("draws_per_chain")} draws: stored in "
-            + $"{sampling:F0} s, summarised in {summarising:F0} s and {peakKilobytes / 1024} MB");
+            $"{summary.GetProperty("variables").GetArrayLength()} variables of 4 x {summary.GetProperty("draws_per_chain")} draws: "
+            + $"stored in {sampling:F0} s, summarised in {summarising:F0} s and {peakKilobytes / 1024} MB");
     }
 
     /// <summary>The kernel's high-water mark of resident memory; zero once the process has ended.</summary>
@@ -51,7 +52,8 @@ internal static class Sizes
     {
         try
         {
-            string line = File.ReadLines($"/proc/{process}/status").FirstOrDefault(each => each.StartsWith("VmHWM:", StringComparison.Ordinal));
+            string line = File.ReadLines($"/proc/{process}/status")
+                .FirstOrDefault(each => each.StartsWith("VmHWM:", StringComparison.Ordinal));
             return line is null ? 0 : long.Parse(line.AsSpan()["VmHWM:".Length..^"kB".Length], CultureInfo.InvariantCulture);
         }
         catch (IOException)
