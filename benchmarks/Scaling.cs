@@ -39,9 +39,9 @@ internal static class Scaling
     /// <summary>The silos have run before, as a cluster's have: a new one spends its first half minute optimising its own code.</summary>
     public static async Task TwoSilos(Bench bench)
     {
-        const int Draws = 160_000;
+        const int Draws = 200_000;
         SiloProcess[] silos = await bench.Cluster.Add(2);
-        await OnCluster(bench, "first", Draws / 2);
+        await OnCluster(bench, "first", 80_000);
         double two = await OnCluster(bench, "two", Draws);
         await silos[1].Process.Signal("TERM", 0);
         double one = await OnCluster(bench, "one", Draws);
