@@ -38,9 +38,6 @@ internal sealed class StandardLibrary : IFunctionLibrary
 
     public IEnumerable<string> Names => unfiltered.Names.Where(FunctionNames.IsStan);
 
-    /// <summary>Every form of every function, helpers included.</summary>
-    public IEnumerable<Overload> Overloads => overloads.SelectMany(group => group);
-
     public bool Contains(string name) => overloads.Contains(name) && FunctionNames.IsStan(name);
 
     public Signature? Resolve(string name, IReadOnlyList<StanType> arguments) =>
