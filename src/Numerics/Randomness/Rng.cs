@@ -9,6 +9,11 @@ internal enum StreamPurpose
     StartingPoint = 2,
     GeneratedQuantities = 3,
     TransformedData = 4,
+    Dealing = 5,
+    Minibatch = 6,
+    Merge = 7,
+    RowCheck = 8,
+    Tuning = 9,
 }
 
 /// <summary>
