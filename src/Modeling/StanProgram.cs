@@ -17,6 +17,9 @@ internal sealed class StanProgram
 
     public IReadOnlyList<string> Warnings => program.Warnings;
 
+    /// <summary>The declarations of the data block.</summary>
+    public IReadOnlyList<Declaration> Data => program.Syntax.Data;
+
     /// <exception cref="InputException">The program has an error, or uses something that is not supported yet.</exception>
     public static StanProgram Parse(SourceText source) =>
         new(DeepStack.Run(() => Checker.Check(Parser.ParseProgram(source), StandardLibrary.Instance)));

@@ -6,6 +6,10 @@ namespace Catena.Modeling.Data;
 /// <summary>Named values from a data file or from memory: data, starting values, or a point.</summary>
 internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue> values)
 {
+    private const int RowsPerRead = 4096;
+
+    private readonly IReadOnlyDictionary<string, DataValue> values = values;
+
     public static DataSet Empty { get; } = new("the data", new Dictionary<string, DataValue>());
 
     /// <summary>What messages call the set: usually its file.</summary>
@@ -14,6 +18,83 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
     public IEnumerable<string> Variables => values.Keys;
 
     public bool Contains(string variable) => values.ContainsKey(variable);
+
+    /// <summary>The variables of several files together.</summary>
+    /// <exception cref="InputException">Two of them give the same variable.</exception>
+    public static DataSet Union(IReadOnlyList<DataSet> sets)
+    {
+        DataSet[] given = [.. sets.Where(set => !ReferenceEquals(set, Empty))];
+        if (given.Length < 2)
+            return given.FirstOrDefault(Empty);
+        Dictionary<string, DataValue> all = [];
+        foreach (DataSet set in given)
+        {
+            foreach ((string variable, DataValue value) in set.values)
+            {
+                if (!all.TryAdd(variable, value))
+                    throw GivenTwice(variable, given.First(each => each.Contains(variable)).Name, set.Name);
+            }
+        }
+
+        return new DataSet($"{string.Join(", ", given[..^1].Select(set => set.Name))} and {given[^1].Name}", all);
+    }
+
+    public static InputException GivenTwice(string variable, string first, string second) =>
+        new($"{Printable.Quote(variable)} is given twice, in {Printable.Of(first)} and in {Printable.Of(second)}; remove one of them");
+
+    /// <summary>These values and all of a reader's rows, with their number. This set may give that number too, if it agrees.</summary>
+    /// <exception cref="InputException">A row cannot be used, there are too many, or both give the same variable.</exception>
+    public DataSet With(IRowReader rows)
+    {
+        RowLayout layout = rows.Layout;
+        List<RowBlock> blocks = [];
+        int count = 0, widest = layout.Variables.Select(variable => variable.Width).Append(1).Max();
+        int capacity = Math.Clamp(RowsPerRead * 256 / Math.Max(1, layout.Width), 1, RowsPerRead);
+        for (RowBlock block; rows.Read(block = new RowBlock(layout.Width, capacity));)
+        {
+            blocks.Add(block);
+            if ((long)(count += block.Count) * widest > Buffer.MaxSize)
+            {
+                throw new InputException(
+                    $"{Printable.Of(rows.Name)} gives one variable more than {Buffer.MaxSize} numbers; split its rows with --shards");
+            }
+        }
+
+        Dictionary<string, DataValue> table = [];
+        int first = 0;
+        foreach (RowVariable variable in layout.Variables)
+        {
+            int width = variable.Width, position = 0;
+            double[] numbers = new double[count * width];
+            foreach (RowBlock block in blocks)
+            {
+                for (int row = 0; row < block.Count; row++)
+                {
+                    for (int column = first; column < first + width; column++)
+                        numbers[position++] = block[row, column];
+                }
+            }
+
+            table[variable.Name] = new DataValue([count, .. variable.Shape], numbers, null) { Table = rows.Name };
+            first += width;
+        }
+
+        if (layout.Count is { } size && !Gives(size, count, rows.Name))
+            table[size] = new DataValue([], [count], null);
+        return Union([this, new DataSet(rows.Name, table)]);
+    }
+
+    /// <summary>Whether this set gives the number of a table's rows.</summary>
+    /// <exception cref="InputException">It gives another number.</exception>
+    public bool Gives(string size, long rows, string table)
+    {
+        if (!values.TryGetValue(size, out DataValue? value))
+            return false;
+        if (value.Values is [double number] && number == rows)
+            return true;
+        string message = $"'{size}' is not the number of rows in {Printable.Of(table)}, which is {rows}; leave it out";
+        throw new InputException(value.At?.Annotate(message) ?? $"{Printable.Of(Name)}: {message}");
+    }
 
     /// <summary>
     /// An element as a program writes it, such as <c>x[2,1]</c>. <paramref name="element"/> counts from 0, last index fastest.
@@ -60,8 +141,8 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
             string cause = double.IsInteger(number)
                 ? "outside the range of an int (-2147483648 to 2147483647)"
                 : "but is declared as an integer";
-            throw Misfit(Locate(variable, bad),
-                string.Create(CultureInfo.InvariantCulture, $"{ElementName(variable, shape, bad)} is {number}, {cause}"));
+            throw Misfit(Locate(variable, bad), RowOf(variable, bad)
+                + string.Create(CultureInfo.InvariantCulture, $"{ElementName(variable, shape, bad)} is {number}, {cause}"));
         }
 
         return value.Values;
@@ -78,6 +159,12 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
             ? DataScanner.TokenAt(at.Source, offsets[element])
             : value?.At;
     }
+
+    /// <summary>The table and row that gave an element, as the start of a message; empty when it came from no table.</summary>
+    public string RowOf(string variable, int element) =>
+        values.GetValueOrDefault(variable) is { Table: { } table } value
+            ? $"in data row {element / (value.Values.Length / value.Shape[0]) + 1} of {Printable.Of(table)}, "
+            : "";
 
     private static string Describe(IReadOnlyList<int> shape) => shape switch
     {

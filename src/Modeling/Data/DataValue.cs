@@ -12,6 +12,9 @@ internal sealed record DataValue(ImmutableArray<int> Shape, double[] Values, Sou
     /// <summary>Where in the file each element starts; null for values given in memory.</summary>
     public int[]? Offsets { get; init; }
 
+    /// <summary>The name of the table whose rows the first index counts; null for values that came from no table.</summary>
+    public string? Table { get; init; }
+
     /// <summary>Why the variable has no numbers to give. That is an error, at <see cref="At"/>, only if a program uses it.</summary>
     public string? Fault { get; init; }
 

@@ -91,7 +91,7 @@ internal sealed class DataBinder
                 + $"but must be at {(isLower ? "least" : "most")} {PrintBuffer.Exact(bound)}";
             throw new InputException(source.Locate(value.Name, element) is { } place
                 ? $"{place.Annotate(message)}\n{declaration.Span.Annotate("it is declared here")}"
-                : declaration.Span.Annotate(message));
+                : declaration.Span.Annotate(source.RowOf(value.Name, element) + message));
         }
     }
 
