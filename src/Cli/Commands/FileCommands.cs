@@ -32,12 +32,12 @@ internal static class FileCommands
         Option<string> at =
             new("--at") { Description = "Every parameter's value, on its declared scale", HelpName = "FILE", Required = true };
         Option<bool> time = new("--time") { Description = "Measure the time of one gradient" };
-        return new Command("density", "Evaluate the log density and its gradient at a point") { ModelFile, Data, at, time }.Does(
+        return new Command("density", "Evaluate the log density and its gradient at a point") { ModelFile, Data, Bind, at, time }.Does(
             async (parsed, cancellation) =>
             {
                 RunObserver observer = new() { Print = Terminal.Say, Warning = warning => Terminal.Say($"warning: {warning}") };
                 Density density = await Model.FromFile(parsed.GetRequiredValue(ModelFile)).EvaluateAsync(
-                    parsed.ReadData(Data), ModelData.FromFile(parsed.GetRequiredValue(at)), parsed.GetValue(time), observer, cancellation);
+                    parsed.ReadModelData(), ModelData.FromFile(parsed.GetRequiredValue(at)), parsed.GetValue(time), observer, cancellation);
                 return parsed.Present(density, JsonReports.Density, DensityLines);
             });
     }

@@ -54,7 +54,7 @@ internal static class SamplingCommands
                 MaxDepth = parsed.GetValue(maxDepth) ?? usual.MaxDepth,
             };
             Model model = Model.FromFile(parsed.GetRequiredValue(ModelFile));
-            ModelData? data = parsed.ReadData(Data);
+            ModelData? data = parsed.ReadModelData();
             return parsed.GetValue(detach)
                 ? Detach(parsed, (client, observer) => client.SubmitAsync(model, data, options, observer, cancellation))
                 : Sample(parsed, (client, observer) => client.FitAsync(model, data, options, observer, cancellation), cancellation);

@@ -4,6 +4,7 @@ using System.Numerics;
 using Catena.Cli.Output;
 using Catena.Client;
 using Catena.Client.Running;
+using Catena.Modeling.Tables;
 using Catena.Modeling.Text;
 using Catena.Storage.Postgres;
 
@@ -32,7 +33,17 @@ internal static class SharedOptions
 
     public static Option<bool> All { get; } = new("--all") { Description = "Show every variable, however many there are" };
 
-    public static Option<string> Data { get; } = new("--data") { Description = "Stan JSON or R dump", HelpName = "FILE" };
+    public static Option<string[]> Data { get; } = new("--data")
+    {
+        Description = "Stan JSON, an R dump, or a table (CSV, TSV, whitespace-separated, Parquet); may be repeated",
+        HelpName = "FILE",
+    };
+
+    public static Option<string[]> Bind { get; } = new("--bind")
+    {
+        Description = "Make a variable from a table's columns, as in y=chd or X=1,age,famhist=Present; may be repeated",
+        HelpName = "NAME=COLUMNS",
+    };
 
     public static Argument<string> ModelFile { get; } = new("MODEL") { Description = "A Stan program" };
 
@@ -52,6 +63,22 @@ internal static class SharedOptions
 
     public static ModelData? ReadData(this ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is { } file ? ModelData.FromFile(file) : null;
+
+    /// <summary>What <see cref="Data"/> and <see cref="Bind"/> give together; null without them.</summary>
+    public static ModelData? ReadModelData(this ParseResult parsed)
+    {
+        ModelData? data = null;
+        foreach (ModelData file in (parsed.GetValue(Data) ?? []).Select(ModelData.FromFile))
+            data = data?.With(file) ?? file;
+        foreach (string binding in parsed.GetValue(Bind) ?? [])
+        {
+            if (binding.Split('=', 2, StringSplitOptions.TrimEntries) is not [[_, ..] variable, [_, ..] columns])
+                throw new InvalidInputException($"--bind takes NAME=COLUMNS, such as y=chd or X=1,age, not {Printable.Quote(binding)}");
+            data = data?.Bind(variable, Term.Split(columns)) ?? throw new InvalidInputException("--bind needs a table, given with --data");
+        }
+
+        return data;
+    }
 
     /// <summary>A number with a decimal point, whatever the locale. The client checks its range.</summary>
     public static Option<T?> Number<T>(string name, string description, T? usual = null)

@@ -24,7 +24,7 @@ internal static class DensityProbe
             StanProgram program = StanProgram.Parse(source.Source);
             foreach (string warning in program.Warnings)
                 observer?.Warning?.Invoke(warning);
-            IModel model = program.Bind(data is null ? DataSet.Empty : DataFile.Parse(data.Source), seed: 0, output.Sink, cancellation);
+            IModel model = program.Bind(data is null ? DataSet.Empty : Read(data, program, observer), seed: 0, output.Sink, cancellation);
             using IModelEvaluator printing = model.CreateEvaluator(output.Sink, cancellation);
             using IModelEvaluator silent = model.CreateEvaluator(null, cancellation);
             double[] position = Position(model, silent, DataFile.Parse(at.Source)), gradient = new double[model.Dimension];
@@ -40,6 +40,15 @@ internal static class DensityProbe
             foreach (string line in output.Take())
                 observer?.Print?.Invoke(line);
         }
+    }
+
+    private static DataSet Read(ModelData data, StanProgram program, RunObserver? observer)
+    {
+        using OpenedData opened = data.Open(program.Data, rows: null);
+        foreach (string warning in opened.Warnings)
+            observer?.Warning?.Invoke(warning);
+        DataSet values = DataFile.Parse(opened.Values);
+        return opened.Rows is null ? values : values.With(opened.Rows);
     }
 
     private static double[] Position(IModel model, IModelEvaluator evaluator, DataSet point)

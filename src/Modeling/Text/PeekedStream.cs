@@ -1,3 +1,5 @@
+using System.IO.Compression;
+
 namespace Catena.Modeling.Text;
 
 /// <summary>Shows the start of a stream that cannot seek, and reports a failure to read it as bad input.</summary>
@@ -16,6 +18,9 @@ internal sealed class PeekedStream : Stream
 
     /// <summary>The first few thousand bytes, until reading starts.</summary>
     public ReadOnlySpan<byte> Head => unread.Span;
+
+    /// <summary>Whether these are not the file's own bytes, but those that it packs.</summary>
+    public bool IsUnpacked => inner is GZipStream;
 
     public override bool CanRead => true;
 

@@ -21,6 +21,10 @@ internal static class Printable
     public static string Quote(ReadOnlySpan<char> text) =>
         text.Length <= LongestQuote ? $"'{Of(text)}'" : $"'{Of(text[..LongestQuote])}...'";
 
+    /// <summary>The first few of some names, each in quotes.</summary>
+    public static string List(IReadOnlyList<string> names, int most) =>
+        string.Join(", ", names.Take(most).Select(name => Quote(name))) + (names.Count > most ? " and more" : "");
+
     /// <summary>
     /// Names the character that starts <paramref name="text"/>; word processors and web pages supply many that look like others.
     /// </summary>

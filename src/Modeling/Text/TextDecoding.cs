@@ -6,14 +6,19 @@ namespace Catena.Modeling.Text;
 /// <summary>Tells from a stream's first bytes how it is packed and encoded.</summary>
 internal static class TextDecoding
 {
-    public static TextReader Open(string name, Stream bytes)
+    public static PeekedStream Unpack(string name, Stream bytes)
     {
         var stream = new PeekedStream(name, bytes);
-        if (stream.Head is [0x1F, 0x8B, ..])
-            stream = new PeekedStream(name, new GZipStream(stream, CompressionMode.Decompress));
+        return stream.Head is [0x1F, 0x8B, ..] ? new PeekedStream(name, new GZipStream(stream, CompressionMode.Decompress)) : stream;
+    }
 
+    /// <summary>A text table's first column may be called PAR1, but no control character follows there.</summary>
+    public static bool IsParquet(ReadOnlySpan<byte> head) => head.StartsWith("PAR1"u8) && head[4..] is [< 0x20 and not (9 or 10 or 13), ..];
+
+    public static TextReader Decode(string name, PeekedStream stream)
+    {
         if (BinaryFormat(stream.Head) is { } format)
-            throw new InputException($"{Printable.Of(name)}: this is {format}, not a text file");
+            throw new InputException($"{Printable.Of(name)}: this is {format}, not a text file{Remedy(stream.Head)}");
 
         Encoding encoding = Detect(stream.Head)
             ?? throw new InputException($"{Printable.Of(name)}: this is a binary file, not a text file");
@@ -24,7 +29,20 @@ internal static class TextDecoding
     {
         [(byte)'P', (byte)'K', 3, 4, ..] => "a zip archive or a spreadsheet",
         [(byte)'R', (byte)'D', (byte)'X', _, (byte)'\n', ..] or [(byte)'X', (byte)'\n', 0, 0, ..] => "R's binary format (.RData or .rds)",
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => "an Excel 97 workbook or a document of that age",
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => "packed with zstd",
+        [0xFD, (byte)'7', (byte)'z', (byte)'X', (byte)'Z', ..] => "packed with xz",
+        [(byte)'B', (byte)'Z', (byte)'h', _, 0x31, 0x41, 0x59, ..] => "packed with bzip2",
+        _ when head.StartsWith("ARROW1\0"u8) => "an Arrow or Feather file",
+        _ when IsParquet(head) => "a Parquet table",
         _ => null,
+    };
+
+    private static string Remedy(ReadOnlySpan<byte> head) => head switch
+    {
+        [(byte)'P', (byte)'K', ..] or [0xD0, ..] => "; save a sheet as CSV, or unpack an archive",
+        [0x28 or 0xFD or (byte)'B', ..] => "; unpack it, or pack it with gzip",
+        _ => "",
     };
 
     /// <summary>Each encoding has a preamble, so the reader drops a byte-order mark when there is one. Null means binary.</summary>

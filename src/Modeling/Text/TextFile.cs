@@ -9,7 +9,7 @@ internal static class TextFile
     public const int MaxCharacters = 500_000_000;
 
     /// <summary>The whole file, with every line ending as LF. The path may be a pipe.</summary>
-    public static SourceText Read(string path, int maxCharacters = MaxCharacters) => ReadAll(path, OpenBytes(path), maxCharacters);
+    public static SourceText Read(string path, int maxCharacters = MaxCharacters) => ReadAll(path, OpenBytes(path, path), maxCharacters);
 
     /// <summary>As <see cref="Read"/>, for a file that is already in memory.</summary>
     public static SourceText Decode(string name, byte[] bytes, int maxCharacters = MaxCharacters) =>
@@ -18,14 +18,14 @@ internal static class TextFile
     /// <summary>
     /// A reader for a file too large to hold. Line endings are left as they are; <see cref="TextReader.ReadLine"/> takes all three.
     /// </summary>
-    public static TextReader Open(string path) => Open(path, OpenBytes(path));
+    public static TextReader Open(string path) => Open(path, OpenBytes(path, path));
 
     /// <summary>As <see cref="Open(string)"/>. The reader owns the stream, which need not be seekable.</summary>
     public static TextReader Open(string name, Stream bytes)
     {
         try
         {
-            return TextDecoding.Open(name, bytes);
+            return TextDecoding.Decode(name, TextDecoding.Unpack(name, bytes));
         }
         catch (InputException)
         {
@@ -34,7 +34,8 @@ internal static class TextFile
         }
     }
 
-    private static FileStream OpenBytes(string path)
+    /// <summary>Opens the file at <paramref name="path"/>, which messages call <paramref name="name"/>.</summary>
+    public static FileStream OpenBytes(string name, string path)
     {
         try
         {
@@ -49,14 +50,20 @@ internal static class TextFile
                 UnauthorizedAccessException => "no permission to read this file",
                 _ => Printable.Of(error.Message),
             };
-            throw new InputException(path.Length == 0 ? "the file name is empty" : $"{Printable.Of(path)}: {cause}");
+            throw new InputException(path.Length == 0 ? "the file name is empty" : $"{Printable.Of(name)}: {cause}");
         }
     }
 
     private static SourceText ReadAll(string name, Stream bytes, int maxCharacters)
     {
         using TextReader reader = Open(name, bytes);
-        var text = new StringBuilder();
+        return ReadAll(name, "", reader, maxCharacters);
+    }
+
+    /// <summary>As <see cref="Read"/>, for a file whose <paramref name="head"/> has been taken from the reader already.</summary>
+    public static SourceText ReadAll(string name, string head, TextReader reader, int maxCharacters)
+    {
+        var text = new StringBuilder(head);
         char[] buffer = new char[16 * 1024];
         while (reader.Read(buffer) is > 0 and var count)
         {
