@@ -9,6 +9,9 @@ internal sealed unsafe class CholeskyFactor
 
     public int Size { get; }
 
+    /// <summary>L, by columns.</summary>
+    public ReadOnlySpan<double> Lower => lower;
+
     /// <summary>The logarithm of the determinant of L, which is half that of A.</summary>
     public double LogDeterminant => Enumerable.Range(0, Size).Sum(j => Math.Log(lower[j + j * Size]));
 
@@ -24,6 +27,18 @@ internal sealed unsafe class CholeskyFactor
 
         fixed (double* a = symmetric, l = lower)
             return Cholesky.Forward(a, l, size) && Array.TrueForAll(lower, double.IsFinite) ? new CholeskyFactor(lower, size) : null;
+    }
+
+    /// <summary>The factor whose <see cref="Lower"/> this is.</summary>
+    public static CholeskyFactor FromLower(ReadOnlySpan<double> lower, int size) => new(lower[..(size * size)].ToArray(), size);
+
+    /// <summary>The factor of L B Lᵀ, given that of B.</summary>
+    public CholeskyFactor Times(CholeskyFactor inner)
+    {
+        double[] product = [.. inner.lower];
+        for (int j = 0; j < Size; j++)
+            Multiply(product.AsSpan(j * Size, Size));
+        return new CholeskyFactor(product, Size);
     }
 
     /// <summary>x becomes L x.</summary>

@@ -89,28 +89,16 @@ internal sealed class Nuts : IKernel
 
     /// <summary>Continues a chain from the bytes of <see cref="Save"/>.</summary>
     /// <exception cref="InvalidDataException">The bytes are damaged, or of another format version.</exception>
-    public static Nuts Restore(byte[] bytes)
+    public static Nuts Restore(byte[] bytes) => StateBytes.Restore(bytes, FormatVersion, "The chain's checkpoint", reader =>
     {
-        using var reader = new BinaryReader(new MemoryStream(bytes, writable: false));
-        try
-        {
-            int version = reader.ReadInt32();
-            if (version != FormatVersion)
-                throw new InvalidDataException(
-                    $"The chain's checkpoint has format {version}, and this build reads format {FormatVersion}.");
-            int dimension = reader.ReadInt32();
-            if ((uint)dimension > bytes.Length / sizeof(double))
-                throw new EndOfStreamException();
-            var settings = new NutsSettings(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
-            var chain = new Nuts(settings, new double[dimension], default, startIsRandom: reader.ReadBoolean());
-            chain.Load(reader);
-            return reader.BaseStream.Position == bytes.Length ? chain : throw new EndOfStreamException();
-        }
-        catch (Exception error) when (error is EndOfStreamException or ArgumentOutOfRangeException)
-        {
-            throw new InvalidDataException("The chain's checkpoint is damaged.", error);
-        }
-    }
+        int dimension = reader.ReadInt32();
+        if ((uint)dimension > bytes.Length / sizeof(double))
+            throw new EndOfStreamException();
+        var settings = new NutsSettings(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
+        var chain = new Nuts(settings, new double[dimension], default, startIsRandom: reader.ReadBoolean());
+        chain.Load(reader);
+        return chain;
+    });
 
     /// <summary>The diagonal of the inverse mass matrix, which is final once warm-up is over.</summary>
     public double[] InverseMass() => Array.ConvertAll(metric.Scale.ToArray(), scale => scale * scale);
