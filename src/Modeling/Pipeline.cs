@@ -25,7 +25,14 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
         Apply("split terms", procedure, TermSplitter.Run);
         procedure.Body = DataFolding.Run(procedure.Body, onlyFatalChecks: false, RunSetup);
         Simplify(procedure);
-        return Finish(procedure, withRespectTo, fusesProducts: true);
+        if (!procedure.Body.Descendants().Exists(node => Array.Exists(node.Reads, buffer => buffer.Space == Space.Rows)))
+            return Finish(procedure, withRespectTo, fusesProducts: true);
+
+        Procedure setup = new("row setup");
+        (setup.Body, procedure.Body) = DataFolding.SplitByRows(procedure.Body);
+        Simplify(setup);
+        Simplify(procedure);
+        return Finish(procedure, withRespectTo, fusesProducts: true) with { RowSetup = Finish(setup, null, fusesProducts: false) };
     }
 
     /// <summary>

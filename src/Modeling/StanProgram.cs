@@ -17,6 +17,8 @@ internal sealed class StanProgram
 
     public IReadOnlyList<string> Warnings => program.Warnings;
 
+    public ProgramSyntax Syntax => program.Syntax;
+
     /// <summary>The declarations of the data block.</summary>
     public IReadOnlyList<Declaration> Data => program.Syntax.Data;
 
@@ -33,11 +35,16 @@ internal sealed class StanProgram
     public IModel Bind(DataSet data, ulong seed, Action<string>? print, CancellationToken cancellation) =>
         Bind(data, seed, print, new Pipeline(VectorApi.NativeBits, cancellation));
 
-    public StanModel Bind(DataSet data, ulong seed, Action<string>? print, Pipeline pipeline) => DeepStack.Run(() =>
+    public StanModel Bind(DataSet data, ulong seed, Action<string>? print, Pipeline pipeline) =>
+        Compile(() => StanModel.ForSampling(Syntax, DataBinder.Bind(Syntax, data, seed, print, pipeline), pipeline));
+
+    /// <summary>Does compiler's work on a stack that is deep enough. What goes wrong in it is a fault of the input.</summary>
+    public static T Compile<T>(Func<T> work)
+        where T : class => DeepStack.Run(() =>
     {
         try
         {
-            return new StanModel(program.Syntax, DataBinder.Bind(program.Syntax, data, seed, print, pipeline), pipeline);
+            return work();
         }
         catch (ModelException failure)
         {

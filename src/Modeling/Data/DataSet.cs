@@ -84,6 +84,18 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
         return Union([this, new DataSet(rows.Name, table)]);
     }
 
+    /// <summary>These values with a number of rows put in, and the variables that have those rows taken out.</summary>
+    public DataSet WithCount(string size, long rows, IEnumerable<string> without)
+    {
+        Dictionary<string, DataValue> changed = new(values) { [size] = new DataValue([], [rows], null) };
+        foreach (string variable in without)
+            changed.Remove(variable);
+        return new DataSet(Name, changed);
+    }
+
+    /// <summary>The first size of a variable that the set contains; 1 for a single number.</summary>
+    public int LengthOf(string variable) => values[variable].Shape is [int length, ..] ? length : 1;
+
     /// <summary>Whether this set gives the number of a table's rows.</summary>
     /// <exception cref="InputException">It gives another number.</exception>
     public bool Gives(string size, long rows, string table)

@@ -143,6 +143,11 @@ internal sealed class ScalarEmitter(Linker linker, MethodLayout layout, ILGenera
                 PushState(buffer.Space == Space.Heap ? MachineState.HeapAt : MachineState.HeapAdjointAt);
                 il.Emit(OpCodes.Ldind_I);
                 break;
+            case Space.Rows:
+                PushState(MachineState.RowsAt);
+                il.Emit(OpCodes.Ldind_I);
+                bytes += (long)buffer.Offset * sizeof(double);
+                break;
             case Space.Input or Space.Output:
                 il.Emit(buffer.Space == Space.Input ? OpCodes.Ldarg_1 : OpCodes.Ldarg_2);
                 break;

@@ -15,5 +15,11 @@ internal sealed record Executable(
     IReadOnlyList<string> Texts,
     IReadOnlyCollection<PinnedMemory> Constants)
 {
+    /// <summary>
+    /// The checks and terms that depend on the <see cref="Space.Rows"/> but on no parameter. The code leaves them out and relies on
+    /// those checks, so this must first succeed on the same rows.
+    /// </summary>
+    public Executable? RowSetup { get; init; }
+
     public delegate ExitCode EntryPoint(nint state, nint input, nint output, int argument);
 }

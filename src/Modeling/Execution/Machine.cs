@@ -47,6 +47,9 @@ internal sealed unsafe class Machine : IDisposable
     /// <summary>The stream that the code draws from.</summary>
     public ref Rng Rng => ref state->Rng;
 
+    /// <summary>The address of the rows that the code reads, laid out as it was compiled for. The caller keeps them alive.</summary>
+    public ref nint Rows => ref state->Rows;
+
     /// <summary>The fault that stopped the last run; null if none did.</summary>
     public Fault? Fault => exit > 0 ? code.Faults[(int)exit - 1] : null;
 

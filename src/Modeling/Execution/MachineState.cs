@@ -22,7 +22,7 @@ internal unsafe struct MachineState
     // Byte offsets, for the emitter.
     public const int ResultsAt = 0, HeapAt = 16, HeapAdjointAt = 24;
     public const int HeapTopAt = 32, HeapCapacityAt = 36, RequestedAt = 40, FailedLanesAt = 44;
-    public const int CancelledAt = 48, OwnerAt = 56, RngAt = 64, ScratchAt = 128, FaultValuesAt = 384, WorkspaceAt = 768;
+    public const int CancelledAt = 48, OwnerAt = 56, RngAt = 64, RowsAt = 120, ScratchAt = 128, FaultValuesAt = 384, WorkspaceAt = 768;
 
     [FieldOffset(ResultsAt + Buffer.TargetSlot * sizeof(double))]
     public double Target;
@@ -56,6 +56,10 @@ internal unsafe struct MachineState
 
     [FieldOffset(RngAt)]
     public Rng Rng;
+
+    /// <summary>The address of the <see cref="Space.Rows"/>.</summary>
+    [FieldOffset(RowsAt)]
+    public nint Rows;
 
     /// <summary>The failed check's numbers, each in all its lanes.</summary>
     [FieldOffset(FaultValuesAt)]

@@ -11,6 +11,9 @@ internal enum Space
     /// <summary>Memory that a run-once procedure fills for later use as <see cref="Constant"/>.</summary>
     Table,
 
+    /// <summary>Rows of data that are chosen at run time. They do not change during a run, and nothing is folded from them.</summary>
+    Rows,
+
     /// <summary>A fixed place in the evaluator's workspace.</summary>
     Work,
 
@@ -59,9 +62,15 @@ internal sealed class Buffer(string name, Space space, int size = 0)
     /// <summary>The contents of a constant or table.</summary>
     public PinnedMemory? Memory { get; init; }
 
+    /// <summary>Where among the <see cref="Space.Rows"/> it starts.</summary>
+    public int Offset { get; init; }
+
+    /// <summary>For integers among the <see cref="Space.Rows"/>, what holds of every row that can be chosen.</summary>
+    public IntRange Range { get; init; } = IntRange.Any;
+
     public bool IsCell => Space == Space.Cell;
 
-    public bool IsImmutable => Space is Space.Constant or Space.Input;
+    public bool IsImmutable => Space is Space.Constant or Space.Rows or Space.Input;
 
     /// <summary>Whether its contents matter after the procedure ends.</summary>
     public bool Escapes => Space is Space.Table or Space.Output or Space.Results;

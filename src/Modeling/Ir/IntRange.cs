@@ -22,6 +22,7 @@ internal readonly record struct IntRange(long Low, long High, bool MayWrap = fal
             Op.Max => new(Math.Max(a.Low, b.Low), Math.Max(a.High, b.High)),
             Op.Select => new(Math.Min(arguments[1].Range.Low, b.Low), Math.Max(arguments[1].Range.High, b.High)),
             Op.ToInt when arguments[0] is Access { Buffer.Memory: { } memory, Buffer.Space: Space.Constant } => memory.IntegerRange,
+            Op.ToInt when arguments[0] is Access { Buffer.Space: Space.Rows } load => load.Buffer.Range,
             _ => Any,
         };
     }

@@ -29,5 +29,6 @@ internal static class LinearModels
             Operand predictor = call.Lowerer.Operate(
                 BinaryOperator.Add, call[2], slope, call[2].Rank + slope.Rank > 0 ? StanType.Vector : StanType.Real, call.Site);
             return call.Call(density, [call[0], predictor, .. call.Arguments[4..]]);
-        });
+        }) with
+    { Mapping = Mapping.LinearModel };
 }

@@ -11,6 +11,9 @@ namespace Catena.Modeling.Library;
 /// <param name="Lower">Generates a call's code.</param>
 internal sealed record Overload(string Name, Func<string> Form, Func<StanType[], Fit?> Accepts, Func<Invocation, Operand> Lower)
 {
+    /// <summary>What this form does with containers.</summary>
+    public Mapping Mapping { get; init; }
+
     /// <summary>A form with fixed types. Integer arguments are promoted before it sees them.</summary>
     public static Overload Exact(string name, StanType[] parameters, StanType result, Func<Invocation, Operand> lower)
     {
@@ -28,6 +31,25 @@ internal sealed record Overload(string Name, Func<string> Form, Func<StanType[],
             name, () => form,
             types => result(types) is { } type && Array.TrueForAll(types, each => each.IsNumeric) ? new Fit(type, Fit.Generic) : null,
             lower);
+}
+
+/// <summary>How a function treats the elements of its arguments, as far as it treats them apart.</summary>
+internal enum Mapping
+{
+    /// <summary>Nothing is known.</summary>
+    Whole,
+
+    /// <summary>Each element of the result comes from the same element of each container.</summary>
+    Elementwise,
+
+    /// <summary>The sum of such elements.</summary>
+    Summed,
+
+    /// <summary>A sum over the elements of its arrays, with the other arguments repeated.</summary>
+    SummedOverArrays,
+
+    /// <summary>Of (y, x, alpha, beta, ...), a sum over the rows of x.</summary>
+    LinearModel,
 }
 
 /// <summary>An overload accepts a call. Of several that do, the one with the lowest cost is chosen.</summary>

@@ -45,6 +45,8 @@ internal sealed class StandardLibrary : IFunctionLibrary
 
     public IReadOnlyList<string> Describe(string name) => [.. overloads[name].Select(overload => overload.Form())];
 
+    public Mapping MappingOf(Signature call) => Choose(call.Name, [.. call.Parameters])!.Overload.Mapping;
+
     public Operand Lower(Lowerer lowerer, string name, Site site, Operand[] arguments)
     {
         StanType[] types = Array.ConvertAll(arguments, argument => argument.Type);

@@ -25,15 +25,16 @@ internal static class Vectorisation
     {
         StanType[] parameters = [.. function.Parameters.Select(parameter => parameter.Type)];
         bool isProbability = FunctionNames.TakesBar(function.Name);
+        bool isSummed = isProbability && FunctionNames.Suffix(function.Name) != "_cdf";
         if (isProbability && parameters.Contains(Vectors))
-            return [Multivariate(function, parameters, inline)];
+            return [Multivariate(function, parameters, inline) with { Mapping = isSummed ? Mapping.SummedOverArrays : Mapping.Whole }];
         Overload exact = Overload.Exact(function.Name, parameters, function.Result, inline);
         bool isScalar = parameters.Length > 0 && Array.TrueForAll(parameters, type => type.IsScalar) && function.Result.IsScalar;
         Overload? derived = function.Parameters switch
         {
             _ when isScalar && (isProbability || FunctionNames.Suffix(function.Name) == "_rng") =>
-                Distribution(function, parameters, inline),
-            _ when isScalar && parameters.Length <= 2 => Elementwise(function, parameters, inline),
+                Distribution(function, parameters, inline) with { Mapping = isSummed ? Mapping.Summed : Mapping.Whole },
+            _ when isScalar && parameters.Length <= 2 => Elementwise(function, parameters, inline) with { Mapping = Mapping.Elementwise },
             [{ Name: "elements" or "sequence", Type.Base: BaseType.Real }] => OverElements(function, inline),
             _ => null,
         };

@@ -6,16 +6,16 @@ namespace Catena.Modeling.Lowering;
 /// <summary>
 /// A program whose data and transformed data are known, and with them the sizes of all its results. It yields the procedures.
 /// </summary>
-internal sealed class BoundProgram
+internal sealed record BoundProgram
 {
     private readonly ProgramSyntax syntax;
     private readonly UserFunctions functions;
-    private readonly IReadOnlyList<KnownValue> data;
 
     public BoundProgram(
         ProgramSyntax syntax, UserFunctions functions, IReadOnlyList<KnownValue> data, IReadOnlyDictionary<string, int[]> shapes)
     {
-        (this.syntax, this.functions, this.data, Shapes) = (syntax, functions, data, shapes);
+        (this.syntax, this.functions, Data, Shapes) = (syntax, functions, data, shapes);
+        DensityParameters = syntax.TransformedParameters;
         List<Coordinates> coordinates = [];
         foreach (Declaration parameter in syntax.Parameters)
         {
@@ -25,6 +25,15 @@ internal sealed class BoundProgram
 
         Parameters = coordinates;
     }
+
+    /// <summary>The data and the transformed data.</summary>
+    public IReadOnlyList<KnownValue> Data { get; }
+
+    /// <summary>The transformed parameters as the log density has them. A split run's draws have fewer.</summary>
+    public IReadOnlyList<Statement> DensityParameters { get; init; }
+
+    /// <summary>Replaces some of the data, for the log density alone.</summary>
+    public Action<Lowerer>? Rebind { get; init; }
 
     public int Dimension { get; }
 
@@ -37,7 +46,8 @@ internal sealed class BoundProgram
     public Procedure Density(Buffer position, TermKinds parts, bool checksTerms, CancellationToken cancellation)
     {
         Lowerer lowerer = Start(new Compilation(functions, parts, cancellation) { ChecksTerms = checksTerms });
-        DefineParameters(lowerer, position);
+        Rebind?.Invoke(lowerer);
+        DefineParameters(lowerer, position, DensityParameters);
         foreach (Statement statement in syntax.Model)
             lowerer.Lower(statement);
         return new Procedure("log density") { Body = lowerer.Builder.Root };
@@ -46,10 +56,10 @@ internal sealed class BoundProgram
     /// <summary>Writes a draw: the parameters and transformed parameters, then the generated quantities if none is rejected.</summary>
     public Procedure Draw(Buffer position, CancellationToken cancellation)
     {
-        Lowerer lowerer = Start(new Compilation(functions, TermKinds.None, cancellation));
+        Lowerer lowerer = Start(cancellation);
         Buffer draw = new("draw", Space.Output);
         Node column = lowerer.Builder.Int(0);
-        DefineParameters(lowerer, position);
+        DefineParameters(lowerer, position, syntax.TransformedParameters);
         Write([.. syntax.Parameters, .. syntax.TransformedParameters]);
         LowerBlock(lowerer, syntax.GeneratedQuantities);
         Write(syntax.GeneratedQuantities);
@@ -72,7 +82,7 @@ internal sealed class BoundProgram
     /// <summary>Overwrites the coordinates, in the output, of the parameters whose values are given.</summary>
     public Procedure Unconstrain(IReadOnlyDictionary<string, KnownValue> given, CancellationToken cancellation)
     {
-        Lowerer lowerer = Start(new Compilation(functions, TermKinds.None, cancellation));
+        Lowerer lowerer = Start(cancellation);
         Buffer position = new("position", Space.Output, Dimension);
         foreach (Coordinates parameter in Parameters)
         {
@@ -93,7 +103,11 @@ internal sealed class BoundProgram
         return new Procedure("unconstrain") { Body = lowerer.Builder.Root };
     }
 
-    private static void LowerBlock(Lowerer lowerer, IReadOnlyList<Statement> block)
+    /// <summary>Begins a procedure that sees the data and keeps no terms.</summary>
+    public Lowerer Start(CancellationToken cancellation) => Start(new Compilation(functions, TermKinds.None, cancellation));
+
+    /// <summary>Lowers the statements, then the checks of what they declare.</summary>
+    public static void LowerBlock(Lowerer lowerer, IReadOnlyList<Statement> block)
     {
         foreach (Statement statement in block)
             lowerer.Lower(statement);
@@ -104,22 +118,22 @@ internal sealed class BoundProgram
     private Lowerer Start(Compilation compilation)
     {
         Lowerer lowerer = new(compilation);
-        foreach (KnownValue value in data)
+        foreach (KnownValue value in Data)
             lowerer.Frame.Bind(value.Name, value.In(lowerer, Space.Constant));
         IEnumerable<Statement> code =
-            [.. syntax.Functions.Select(function => function.Body!), .. syntax.TransformedParameters, .. syntax.Model];
+            [.. syntax.Functions.Select(function => function.Body!), .. DensityParameters, .. syntax.Model];
         if (code.SelectMany(SyntaxQueries.Expressions).Any(expression => expression is TargetValue))
             lowerer.Containers.KeepRunningTarget();
         return lowerer;
     }
 
-    private void DefineParameters(Lowerer lowerer, Buffer position)
+    private void DefineParameters(Lowerer lowerer, Buffer position, IReadOnlyList<Statement> transformed)
     {
         lowerer.Frame.Parameters.UnionWith(
-            syntax.Parameters.Concat(syntax.TransformedParameters.OfType<Declaration>()).Select(declaration => declaration.Name));
+            syntax.Parameters.Concat(transformed.OfType<Declaration>()).Select(declaration => declaration.Name));
         foreach (Coordinates parameter in Parameters)
             Define(lowerer, parameter, position);
-        LowerBlock(lowerer, syntax.TransformedParameters);
+        LowerBlock(lowerer, transformed);
     }
 
     private void Define(Lowerer lowerer, Coordinates parameter, Buffer position)

@@ -65,7 +65,8 @@ internal static class SyntaxQueries
         _ => false,
     };
 
-    private static IEnumerable<Statement> Inside(Statement statement) => statement switch
+    /// <summary>The statements directly inside one.</summary>
+    public static IEnumerable<Statement> Inside(Statement statement) => statement switch
     {
         Compound compound => compound.Statements,
         IfStatement branch => branch.Else is null ? [branch.Then] : [branch.Then, branch.Else],
@@ -75,7 +76,8 @@ internal static class SyntaxQueries
         _ => [],
     };
 
-    private static IEnumerable<Expression> Operands(Statement statement) => (statement switch
+    /// <summary>The expressions of the statement itself, not of those inside it.</summary>
+    public static IEnumerable<Expression> Operands(Statement statement) => (statement switch
     {
         Declaration { Type: var type } declaration =>
             [.. type.Sizes, type.Lower, type.Upper, type.Offset, type.Multiplier, declaration.Initializer],

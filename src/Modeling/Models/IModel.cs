@@ -49,6 +49,9 @@ internal interface IModelEvaluator : ILogDensity, IDisposable
     /// <summary>Why a point has no finite density and gradient, naming the statement; null when it has both. Slow.</summary>
     string? Explain(ReadOnlySpan<double> position);
 
+    /// <summary>The value of <see cref="ILogDensity.Evaluate"/>, to rounding, without the cost of a gradient.</summary>
+    double LogDensity(ReadOnlySpan<double> position);
+
     /// <summary>The log density with every constant and without the Jacobian.</summary>
     double LogDensityWithoutJacobian(ReadOnlySpan<double> position);
 

@@ -13,18 +13,34 @@ internal sealed class StanEvaluator(StanModel model, Action<string>? print, Canc
     private readonly int drawLength = model.Variables.Sum(variable => variable.Length);
     private readonly Machine gradients = new(model.Gradient, print, cancellation);
     private readonly Dictionary<Executable, Machine> others = new(ReferenceEqualityComparer.Instance);
-    private Machine? last;
+    private Machine? last, values, draws;
+    private double rowTerms;
 
     public int Dimension { get; } = model.Dimension;
 
     public string? LastRejection => last?.Failure;
+
+    /// <summary>For a model whose rows are chosen at run time: their address, and the sum from <see cref="Executable.RowSetup"/>.</summary>
+    public void UseRows(nint address, double terms)
+    {
+        gradients.Rows = address;
+        rowTerms = terms;
+    }
 
     public double Evaluate(ReadOnlySpan<double> position, Span<double> gradient)
     {
         RequireLength(position, Dimension);
         RequireLength(gradient, Dimension);
         last = gradients;
-        return gradients.Run(position, gradient, clearOutput: true) ? gradients.Target : double.NegativeInfinity;
+        return gradients.Run(position, gradient, clearOutput: true) ? gradients.Target + rowTerms : double.NegativeInfinity;
+    }
+
+    public double LogDensity(ReadOnlySpan<double> position)
+    {
+        RequireLength(position, Dimension);
+        last = values ??= MachineFor(model.SumOf(TermKinds.All, cancellation), null);
+        values.Rows = gradients.Rows;
+        return values.Run(position, [], clearOutput: false) ? values.Target + rowTerms : double.NegativeInfinity;
     }
 
     public double LogDensityWithoutJacobian(ReadOnlySpan<double> position) => Sum(TermKinds.Prior | TermKinds.Likelihood, position);
@@ -41,7 +57,7 @@ internal sealed class StanEvaluator(StanModel model, Action<string>? print, Canc
     {
         RequireLength(position, Dimension);
         RequireLength(draw, drawLength);
-        Machine machine = MachineFor(model.Draw, print);
+        Machine machine = last = draws ??= MachineFor(model.Draw(cancellation), print);
         draw.Fill(double.NaN);
         machine.Rng = rng;
         bool isComplete = machine.Run(position, draw, clearOutput: false);
@@ -88,8 +104,12 @@ internal sealed class StanEvaluator(StanModel model, Action<string>? print, Canc
     private static void RequireLength(ReadOnlySpan<double> values, int length) =>
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, length);
 
-    private Machine MachineFor(Executable code, Action<string>? output) =>
+    private Machine MachineFor(Executable code, Action<string>? output)
+    {
         last = others.GetOrAdd(code, () => new Machine(code, output, cancellation));
+        last.Rows = gradients.Rows;
+        return last;
+    }
 
     private Coordinates? FirstNotFinite(ReadOnlySpan<double> values)
     {

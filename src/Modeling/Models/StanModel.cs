@@ -7,7 +7,7 @@ using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Models;
 
-/// <summary>A Stan program with its data. The code that sampling needs is compiled at once, and the rest when first wanted.</summary>
+/// <summary>A Stan program with its data. The gradient is compiled at once, and the rest when first wanted.</summary>
 internal sealed class StanModel : IModel
 {
     private readonly Pipeline pipeline;
@@ -19,18 +19,8 @@ internal sealed class StanModel : IModel
     {
         (Program, this.pipeline) = (program, pipeline);
         position = new Buffer("position", Space.Input, Dimension);
-        Variables =
-        [
-            .. Describe(syntax.Parameters, VariableKind.Parameter),
-            .. Describe(syntax.TransformedParameters, VariableKind.TransformedParameter),
-            .. Describe(syntax.GeneratedQuantities, VariableKind.GeneratedQuantity),
-        ];
+        Variables = VariablesOf(syntax, program);
         Gradient = pipeline.CompileDensity(program.Density(position, TermKinds.All, checksTerms: false, pipeline.Cancellation), position);
-        Draw = pipeline.CompileResults(program.Draw(position, pipeline.Cancellation));
-
-        IEnumerable<ModelVariable> Describe(IEnumerable<Statement> block, VariableKind kind) =>
-            block.OfType<Declaration>().Select(declaration => new ModelVariable(
-                declaration.Name, kind, [.. program.Shapes[declaration.Name]], declaration.Type.Unsized.Base == BaseType.Int));
     }
 
     public BoundProgram Program { get; }
@@ -41,10 +31,34 @@ internal sealed class StanModel : IModel
 
     public Executable Gradient { get; }
 
-    public Executable Draw { get; }
+    /// <summary>The variables of a draw.</summary>
+    public static IReadOnlyList<ModelVariable> VariablesOf(ProgramSyntax syntax, BoundProgram program)
+    {
+        return
+        [
+            .. Describe(syntax.Parameters, VariableKind.Parameter),
+            .. Describe(syntax.TransformedParameters, VariableKind.TransformedParameter),
+            .. Describe(syntax.GeneratedQuantities, VariableKind.GeneratedQuantity),
+        ];
+
+        IEnumerable<ModelVariable> Describe(IEnumerable<Statement> block, VariableKind kind) =>
+            block.OfType<Declaration>().Select(declaration => new ModelVariable(
+                declaration.Name, kind, [.. program.Shapes[declaration.Name]], declaration.Type.Unsized.Base == BaseType.Int));
+    }
+
+    /// <summary>A model with all that sampling needs compiled, so that a fault in its draws is found before any chain starts.</summary>
+    public static StanModel ForSampling(ProgramSyntax syntax, BoundProgram program, Pipeline pipeline)
+    {
+        StanModel model = new(syntax, program, pipeline);
+        model.Draw(pipeline.Cancellation);
+        return model;
+    }
 
     public IModelEvaluator CreateEvaluator(Action<string>? print, CancellationToken cancellation) =>
         new StanEvaluator(this, print, cancellation);
+
+    public Executable Draw(CancellationToken cancellation) =>
+        Cached(nameof(Draw), passes => passes.CompileResults(Program.Draw(position, cancellation)), cancellation);
 
     /// <summary>Code for the sum of the chosen terms, without a gradient.</summary>
     public Executable SumOf(TermKinds parts, CancellationToken cancellation) => Cached(

@@ -13,12 +13,19 @@ internal static class DataFolding
     /// <param name="runSetup">Runs a body once, and returns the sum of its terms; null if a deferred fault stopped it.</param>
     public static Block Run(Block root, bool onlyFatalChecks, Func<Block, double?> runSetup)
     {
-        DataPlan plan = new(root, onlyFatalChecks);
+        DataPlan plan = new(root, onlyFatalChecks, fixesRows: false);
         Block setup = new Setup(plan).Rewrite(root);
         bool hasWork = onlyFatalChecks ? setup.Descendants().Exists(node => node is Check { Fault.IsFatal: true }) : setup.Nodes.Count > 0;
 
         // What follows a check that always fails never runs, so must not be run ahead either.
         return (hasWork ? runSetup(setup) : 0) is { } constant ? new Rest(plan, constant).Rewrite(root) : root;
+    }
+
+    /// <summary>The checks and terms that the rows chosen at run time settle, and the rest.</summary>
+    public static (Block Setup, Block Remainder) SplitByRows(Block root)
+    {
+        DataPlan plan = new(root, onlyFatalChecks: false, fixesRows: true);
+        return (new Setup(plan).Rewrite(root), new Rest(plan, 0).Rewrite(root));
     }
 
     private abstract class Half(DataPlan plan) : Rewriter(BuildMode.Optimising)

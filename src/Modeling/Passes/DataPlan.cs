@@ -18,20 +18,21 @@ internal sealed class DataPlan
     private readonly Dictionary<Node, HashSet<Block>> loopsOf = [];
     private readonly Block root;
     private readonly ProgramOrder order;
-    private readonly bool onlyFatalChecks;
+    private readonly bool onlyFatalChecks, fixesRows;
     private long kept;
 
     /// <param name="root">The procedure's body.</param>
     /// <param name="onlyFatalChecks">Moves nothing but the checks that would stop a run.</param>
-    public DataPlan(Block root, bool onlyFatalChecks)
+    /// <param name="fixesRows">Counts the rows chosen at run time as data. No table is kept then, since it would grow with them.</param>
+    public DataPlan(Block root, bool onlyFatalChecks, bool fixesRows)
     {
-        (this.root, this.onlyFatalChecks) = (root, onlyFatalChecks);
+        (this.root, this.onlyFatalChecks, this.fixesRows) = (root, onlyFatalChecks, fixesRows);
         order = new ProgramOrder(root);
         List<Node> nodes = root.Descendants();
         FindVarying(nodes);
         foreach (Node node in nodes)
         {
-            if (!onlyFatalChecks && !RunsOnce(node) && (varying.Contains(node) || node is Print or Branch or ForLoop))
+            if (!onlyFatalChecks && !fixesRows && !RunsOnce(node) && (varying.Contains(node) || node is Print or Branch or ForLoop))
                 KeepInputsOf(node);
         }
     }
@@ -88,8 +89,9 @@ internal sealed class DataPlan
 
     private static bool MayReachOutside(Node node) => node is KernelCall || (node is Access access && !access.Buffer.Contains(access[0]));
 
-    private bool Varies(Buffer buffer) =>
-        buffer.Space is not (Space.Cell or Space.Constant or Space.Work) || varyingBuffers.Contains(buffer);
+    private bool Varies(Buffer buffer) => buffer.Space == Space.Rows
+        ? !fixesRows
+        : buffer.Space is not (Space.Cell or Space.Constant or Space.Work) || varyingBuffers.Contains(buffer);
 
     private void KeepInputsOf(Node node)
     {

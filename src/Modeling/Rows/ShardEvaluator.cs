@@ -1,0 +1,108 @@
+using Catena.Modeling.Data;
+using Catena.Modeling.Ir;
+using Catena.Modeling.Models;
+using Catena.Numerics.Randomness;
+
+namespace Catena.Modeling.Rows;
+
+/// <summary>Evaluates a shard for one thread, as F(no rows) plus each page's F(page) - F(no rows), in the order of the pages.</summary>
+internal sealed class ShardEvaluator(ShardModel shard, Action<string>? print, CancellationToken cancellation) : IModelEvaluator
+{
+    private readonly RowStore store = shard.Store;
+    private readonly Dictionary<int, StanEvaluator> bySize = [];
+    private readonly double[] sharedGradient = new double[shard.Dimension], pageGradient = new double[shard.Dimension];
+    private StanEvaluator? last;
+    private PinnedMemory? copy;
+    private int[] scratch = [];
+    private int copied = -1;
+
+    public int Dimension => shard.Dimension;
+
+    public string? LastRejection => last?.LastRejection;
+
+    private StanEvaluator Shared => Sized(0);
+
+    public double Evaluate(ReadOnlySpan<double> position, Span<double> gradient)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(gradient.Length, Dimension);
+        return Sum(position, gradient);
+    }
+
+    public double LogDensity(ReadOnlySpan<double> position) => Sum(position, []);
+
+    public double LogDensityWithoutJacobian(ReadOnlySpan<double> position) =>
+        LogDensity(position) is var whole && double.IsFinite(whole) ? whole - Shared.Sum(TermKinds.Jacobian, position) : whole;
+
+    public bool WriteDraw(ReadOnlySpan<double> position, ref Rng rng, Span<double> draw) => Shared.WriteDraw(position, ref rng, draw);
+
+    public void Unconstrain(DataSet values, Span<double> position) => Shared.Unconstrain(values, position);
+
+    public string? Explain(ReadOnlySpan<double> position)
+    {
+        string? cause = store.Pages == 1 ? null : Shared.Explain(position);
+        bool isInPlace = store.BeginPass();
+        try
+        {
+            for (int page = 0; page < store.Pages && cause is null; page++)
+                cause = Open(page, isInPlace).Explain(position);
+            return cause;
+        }
+        finally
+        {
+            store.EndPass();
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (StanEvaluator evaluator in bySize.Values)
+            evaluator.Dispose();
+    }
+
+    private static double Run(StanEvaluator evaluator, ReadOnlySpan<double> position, Span<double> gradient) =>
+        gradient.IsEmpty ? evaluator.LogDensity(position) : evaluator.Evaluate(position, gradient);
+
+    /// <summary>The log density and, unless that span is empty, its gradient.</summary>
+    private double Sum(ReadOnlySpan<double> position, Span<double> gradient)
+    {
+        bool isInPlace = store.BeginPass();
+        try
+        {
+            if (store.Pages == 1)
+                return Run(Open(0, isInPlace), position, gradient);
+            double shared = Run(Shared, position, gradient), total = shared;
+            gradient.CopyTo(sharedGradient);
+            for (int page = 0; page < store.Pages && double.IsFinite(total); page++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                total += Run(Open(page, isInPlace), position, pageGradient.AsSpan(0, gradient.Length)) - shared;
+                for (int i = 0; i < gradient.Length; i++)
+                    gradient[i] += pageGradient[i] - sharedGradient[i];
+            }
+
+            return total;
+        }
+        finally
+        {
+            store.EndPass();
+        }
+    }
+
+    private StanEvaluator Open(int page, bool isInPlace)
+    {
+        if (!isInPlace && copied != page)
+        {
+            if (copy is null)
+                (copy, scratch) = (new PinnedMemory(store.ColumnsOf(0).Length), new int[store.ColumnsOf(0).Rows]);
+            store.CopyPage(copied = page, scratch, copy);
+        }
+
+        StanEvaluator evaluator = Sized(store.ColumnsOf(page).Rows);
+        evaluator.UseRows(isInPlace ? store.AddressOf(page) : copy!.Address, shard.PageTerms[page]);
+        return evaluator;
+    }
+
+    private StanEvaluator Sized(int rows) => last = bySize.TryGetValue(rows, out StanEvaluator? evaluator)
+        ? evaluator
+        : bySize[rows] = new StanEvaluator(shard.ModelOf(rows, cancellation), print, cancellation);
+}
