@@ -1,4 +1,5 @@
 using System.Globalization;
+using Catena.Modeling.Tables;
 using Catena.Modeling.Text;
 using static System.FormattableString;
 
@@ -42,17 +43,13 @@ internal sealed class DrawsFile
         return file;
     }
 
-    /// <summary>A row that begins with a cell like <c>#N/A</c> must not vanish as a comment.</summary>
-    private static bool IsSpreadsheetError(ReadOnlySpan<char> afterHash) =>
-        afterHash.StartsWith("N/A") || afterHash.TrimStart("ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") is ['!' or '?', ..];
-
     private void Take(Line line)
     {
         // A spreadsheet pads blank lines with separators, and may quote a comment.
         ReadOnlySpan<char> text = line.Text.AsSpan().TrimStart(" \t,;|\"\u00A0");
         if (text.IsEmpty || (leading.Count == 0 && text.StartsWith("sep=", StringComparison.OrdinalIgnoreCase)))
             return;
-        if (line.Text.AsSpan().TrimStart(" \t\"") is ['#', .. var comment] && !IsSpreadsheetError(comment))
+        if (line.Text.AsSpan().TrimStart(" \t\"") is ['#', .. var comment] marked && !Numerals.IsSpreadsheetError(marked))
             TakeComment(line, comment);
         else if (layout is not null)
             TakeRow(layout, line);

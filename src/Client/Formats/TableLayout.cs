@@ -1,3 +1,4 @@
+using Catena.Modeling.Tables;
 using Catena.Modeling.Text;
 using static System.FormattableString;
 
@@ -9,37 +10,43 @@ internal sealed class TableLayout
     /// <summary>How many lines may come before the first row of numbers, comments and blank lines aside.</summary>
     public const int MaxLeadingLines = 20;
 
-    private readonly char separator;
+    /// <summary>The separator of a table with one column: no line holds it.</summary>
+    private const char NoSeparator = '\n';
+
+    private readonly CellSplitter splitter;
+    private readonly DecimalMarks marks = new(trusted: default);
     private readonly bool hasRowNames;
 
     // For each cell of a row, its place among the named columns, or -1.
     private readonly List<int> places = [];
     private readonly List<string> names = [];
-    private readonly List<Range> cells = [];
-    private char decimalMark;
 
     /// <param name="leading">The lines before the numbers: the header, and any title above it.</param>
     /// <param name="firstRow">The first line of numbers, if there is one.</param>
     public TableLayout(IReadOnlyList<Line> leading, Line? firstRow)
     {
-        separator = FindSeparator(leading[^1].Text, firstRow?.Text.Trim() ?? "");
-        Header = leading.MaxBy(line => Split(line).Count(cell => !line.Text.AsSpan(cell).IsEmpty))!;
-        Range[] headings = [.. Split(Header)];
+        splitter = new CellSplitter(FindSeparator(leading[^1].Text, firstRow?.Text.Trim() ?? ""), keepsBrackets: true);
+        Header = leading.MaxBy(line => Split(line).Count(cell => cell.Length > 0))!;
+        Cell[] headings = [.. Split(Header)];
 
         // R's write.table gives the row names no heading at all; write.csv and pandas give them an empty one.
-        if (firstRow is not null && Split(firstRow).Count == headings.Length + 1 && !firstRow.Text.AsSpan(cells[0]).ContainsAny('.', ','))
-            places.Add(-1);
-        var seen = new HashSet<string>();
-        foreach (Range heading in headings)
+        if (firstRow is not null && Split(firstRow) is var cells && cells.Count == headings.Length + 1
+            && !cells[0].In(firstRow.Text).ContainsAny('.', ','))
         {
-            string name = ColumnNames.FromStanCsv(Header.Text[heading].Replace("\"\"", "\"", StringComparison.Ordinal));
+            places.Add(-1);
+        }
+
+        var seen = new HashSet<string>();
+        foreach (Cell heading in headings)
+        {
+            string name = ColumnNames.FromStanCsv(heading.In(Header.Text).ToString());
             if (ColumnNames.IsSamplerColumn(name))
                 name = name.ToLowerInvariant();
             places.Add(name.Length == 0 ? -1 : names.Count);
             if (name.Length == 0)
                 continue;
             if (!seen.Add(name))
-                throw Header.Error(heading.Start.Value, $"two columns are named {Printable.Quote(name)}");
+                throw Header.Error(heading.Start, $"two columns are named {Printable.Quote(name)}");
             names.Add(name);
         }
 
@@ -55,15 +62,16 @@ internal sealed class TableLayout
     {
         string[] words =
             line.Split([',', ';', '|', '\t', ' ', '"'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
-        int numbers = words.Count(word => Cells.TryParse(word, out _));
+        int numbers = words.Count(word => Numerals.TryParse(word, out _));
         return numbers > 0 && !line.Contains('[', StringComparison.Ordinal)
-            && (2 * numbers > words.Length || (!isFirst && 2 * numbers == words.Length && Cells.TryParse(words[^1], out _)));
+            && (2 * numbers > words.Length || (!isFirst && 2 * numbers == words.Length && Numerals.TryParse(words[^1], out _)));
     }
 
     /// <summary>The values of the named columns.</summary>
     public double[] ReadRow(Line line)
     {
-        if (Split(line).Count < places.Count)
+        List<Cell> cells = Split(line);
+        if (cells.Count < places.Count)
         {
             string cause = line.IsEnded ? "" : "; the file seems to be cut off, so remove its last line";
             string missing = names[places.Skip(cells.Count).First(place => place >= 0)];
@@ -72,15 +80,15 @@ internal sealed class TableLayout
 
         if (cells.Count > places.Count)
             throw line.Error(
-                cells[places.Count].Start.Value, Invariant($"the row has {cells.Count} cells, but the header has {places.Count}"));
+                cells[places.Count].Start, Invariant($"the row has {cells.Count} cells, but the header has {places.Count}"));
 
         double[] row = new double[names.Count];
         for (int i = hasRowNames ? 1 : 0; i < cells.Count; i++)
         {
             if (places[i] >= 0)
                 row[places[i]] = ReadCell(line, cells[i], names[places[i]]);
-            else if (!line.Text.AsSpan(cells[i]).IsEmpty)
-                throw line.Error(cells[i].Start.Value, "this column has a value, but no name in the header");
+            else if (cells[i].Length > 0)
+                throw line.Error(cells[i].Start, "this column has a value, but no name in the header");
         }
 
         return row;
@@ -89,7 +97,13 @@ internal sealed class TableLayout
     /// <summary>A comma is tried last, since it may be a decimal mark; for the same reason it must be in the header to count.</summary>
     private static char FindSeparator(string header, string row)
     {
-        static bool Has(string line, char separator) => Cells.IndexOfSeparator(line, separator) >= 0;
+        static bool Has(string line, char separator)
+        {
+            CellSplitter trial = new(separator, keepsBrackets: true);
+            trial.Split(line);
+            return trial.Cells.Count > 1;
+        }
+
         bool commas = Has(header, ',');
         foreach (char separator in ";|\t")
         {
@@ -100,35 +114,32 @@ internal sealed class TableLayout
             }
         }
 
-        return commas ? ',' : Has(row, Cells.Blanks) ? Cells.Blanks : Cells.NoSeparator;
+        return commas ? ',' : Has(row, CellSplitter.Blanks) ? CellSplitter.Blanks : NoSeparator;
     }
 
-    private List<Range> Split(Line line)
+    /// <summary>The cells of a line, without empty ones at its end.</summary>
+    private List<Cell> Split(Line line)
     {
-        Cells.Split(line.Text, separator, cells);
-        return cells;
+        splitter.Split(line.Text);
+        splitter.Cells.RemoveRange(splitter.Filled, splitter.Cells.Count - splitter.Filled);
+        return splitter.Cells;
     }
 
-    private double ReadCell(Line line, Range cell, string name)
+    private double ReadCell(Line line, Cell cell, string name)
     {
-        ReadOnlySpan<char> text = line.Text.AsSpan(cell);
-        if (!Cells.TryParse(text, out double value))
+        ReadOnlySpan<char> text = cell.In(line.Text);
+        if (!Numerals.TryParse(text, out double value, out char mark))
         {
             string found = text.IsEmpty ? "an empty cell" : Printable.Quote(text);
-            throw line.Error(cell.Start.Value, $"expected a number for {Printable.Quote(name)}, but found {found}; "
+            throw line.Error(cell.Start, $"expected a number for {Printable.Quote(name)}, but found {found}; "
                 + "correct the cell, or remove the column if it holds no draws");
         }
 
         // With both marks in one file, one of them groups thousands, and 1.234 could mean either.
-        if (text.IndexOfAny('.', ',') is >= 0 and var at && text[at] != decimalMark)
+        if (mark != default && !marks.Accept(text, mark))
         {
-            if (decimalMark != default)
-            {
-                throw line.Error(cell.Start.Value, $"{Printable.Quote(text)} has '{text[at]}' where earlier numbers have '{decimalMark}'; "
-                    + "save the file with one decimal mark and no thousands separator");
-            }
-
-            decimalMark = text[at];
+            throw line.Error(cell.Start, $"{Printable.Quote(text)} has '{mark}' where earlier numbers have '{(mark == '.' ? ',' : '.')}'; "
+                + "save the file with one decimal mark and no thousands separator");
         }
 
         return value;

@@ -24,6 +24,9 @@ internal sealed class CellSplitter(char separator, bool keepsBrackets = false)
     /// <summary>As a separator, stands for any run of spaces and tabs.</summary>
     public const char Blanks = ' ';
 
+    // Kept between cells, so that a wide line is searched once.
+    private int lineEnd;
+
     /// <summary>The cells of the last record.</summary>
     public List<Cell> Cells { get; } = [];
 
@@ -49,7 +52,7 @@ internal sealed class CellSplitter(char separator, bool keepsBrackets = false)
     public int Split(ReadOnlySpan<char> text)
     {
         Cells.Clear();
-        (UnclosedCell, RanOut) = (-1, false);
+        (UnclosedCell, RanOut, lineEnd) = (-1, false, -1);
         for (int at = 0; ; at++)
         {
             at = SkipPadding(text, at);
@@ -61,9 +64,9 @@ internal sealed class CellSplitter(char separator, bool keepsBrackets = false)
         }
     }
 
-    /// <summary>Joining or re-saving files leaves byte-order marks within them, and DOS tools end a file with Ctrl-Z.</summary>
+    /// <summary>Joined files have byte-order marks within them, DOS tools end with Ctrl-Z, and fixed-width exports pad with NUL.</summary>
     private static bool IsPadding(char character) =>
-        character is <= ' ' or >= '\u0085' && (char.IsWhiteSpace(character) || character is '\uFEFF' or '\u200B' or '\u001A');
+        character is <= ' ' or >= '\u0085' && (char.IsWhiteSpace(character) || character is '\uFEFF' or '\u200B' or '\u001A' or '\0');
 
     private static bool IsLineEnd(ReadOnlySpan<char> text, int at) => at == text.Length || text[at] is '\n' or '\r';
 
@@ -92,8 +95,12 @@ internal sealed class CellSplitter(char separator, bool keepsBrackets = false)
     private int TakePlain(ReadOnlySpan<char> text, int start, int from)
     {
         int end = EndOfPlain(text, from);
-        while (keepsBrackets && text[start..end].LastIndexOf('[') > text[start..end].LastIndexOf(']') && !IsLineEnd(text, end))
-            end = EndOfPlain(text, end + 1);
+        while (keepsBrackets && text[from..end].LastIndexOf('[') > text[from..end].LastIndexOf(']'))
+        {
+            from = text[end..].IndexOfAny(']', '\n', '\r') is >= 0 and var length ? end + length : text.Length;
+            end = EndOfPlain(text, from);
+        }
+
         Add(text, start, end, isQuoted: false);
         return end;
     }
@@ -110,7 +117,9 @@ internal sealed class CellSplitter(char separator, bool keepsBrackets = false)
         if (TryClose(text, start, close) is { } end)
             return end;
         RanOut |= close < 0;
-        ReadOnlySpan<char> line = text[start..].IndexOfAny('\n', '\r') is >= 0 and var length ? text[..(start + length)] : text;
+        if (lineEnd < start)
+            lineEnd = text[start..].IndexOfAny('\n', '\r') is >= 0 and var length ? start + length : text.Length;
+        ReadOnlySpan<char> line = text[..lineEnd];
         if (TryClose(line, start, LoneQuote(line, start + 1, '\\')) is { } escapedEnd)
             return escapedEnd;
 

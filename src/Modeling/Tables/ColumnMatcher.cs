@@ -151,7 +151,8 @@ internal sealed class ColumnMatcher(IReadOnlyList<Declaration> data, IReadOnlyLi
             return only;
         if (choices is [var one, var another, ..])
         {
-            return request.Terms.All(term => Term.AsConstant(term) is not null && !Term.NamesColumnOf(term, one)) && FirstOf(one) is not null
+            bool isConstant = !request.Terms.Any(term => Term.NamesColumnOf(term, one));
+            return isConstant && FirstOf(one) is not null
                 ? one
                 : throw new InputException($"'{variable.Name}' could come from {Printable.Of(one.Name)} or from "
                     + $"{Printable.Of(another.Name)}; rename the column in one of them");

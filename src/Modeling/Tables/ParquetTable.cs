@@ -29,8 +29,12 @@ internal sealed class ParquetTable : Table
 
     /// <param name="name">What messages call the file.</param>
     /// <param name="stream">Can seek, and belongs to the table once this returns.</param>
-    public static Table Open(string name, Stream stream) => Decode(name, async () => new ParquetTable(
-        name, stream, await ParquetReader.CreateAsync(stream, new ParquetOptions { UseBigDecimal = true }).ConfigureAwait(false)));
+    public static Table Open(string name, Stream stream) => Decode(name, async () =>
+    {
+        // Impala and older writers do not mark their text as such.
+        ParquetOptions options = new() { UseBigDecimal = true, TreatByteArrayAsString = true };
+        return new ParquetTable(name, stream, await ParquetReader.CreateAsync(stream, options).ConfigureAwait(false));
+    });
 
     public override void Select(int column) => selected[column] ??=
         (reader.Schema.Fields[column] is DataField { MaxRepetitionLevel: 0 } field ? ParquetColumn.For(field) : null)

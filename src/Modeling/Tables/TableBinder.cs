@@ -33,7 +33,11 @@ internal sealed class TableBinder
     {
         ColumnMatcher.Check(sources.Bindings, data);
         if (sources.Tables.IsEmpty)
-            throw new InputException($"cannot bind '{sources.Bindings[0].Variable}' to columns: none of the data is a table");
+        {
+            SourceText first = sources.Values[0];
+            throw new InputException($"cannot bind '{sources.Bindings[0].Variable}' to columns without a table; {Printable.Of(first.Name)} "
+                + (string.IsNullOrWhiteSpace(first.Text) ? "is empty" : "was read as JSON or an R dump"));
+        }
 
         HashSet<string> wanted = new(StringComparer.OrdinalIgnoreCase);
         wanted.UnionWith(data.Where(variable => variable.Type.Sizes.Length == 1).Select(variable => variable.Name));
@@ -55,7 +59,7 @@ internal sealed class TableBinder
 
     private static string? NameOf(Expression size) => (size as Variable)?.Name;
 
-    private static string Members(IEnumerable<string> members) => $"{{\n{string.Join(",\n", members)}\n}}";
+    private static SourceText Json(string name, IEnumerable<string> members) => new(name, $"{{\n{string.Join(",\n", members)}\n}}");
 
     private OpenedData Bind(IReadOnlyList<Binding> bindings, string? rows)
     {
@@ -63,10 +67,11 @@ internal sealed class TableBinder
         foreach (BoundVariable variable in bound.Where(variable => variable.Declaration.Type.Sizes.Length == 2))
             ImplyWidth(variable);
         if (implied.Count > 0)
-            texts.Add(new SourceText("(sizes of bound columns)", Members(implied.Select(size => Invariant($"\"{size.Key}\": {size.Value.Value}")))));
+            texts.Add(Json("(sizes of bound columns)", implied.Select(size => Invariant($"\"{size.Key}\": {size.Value.Value}"))));
         RequireComplete(bound);
 
-        BoundVariable[][] groups = [.. bound.GroupBy(variable => ColumnMatcher.RowSize(variable.Declaration)).Select(group => group.ToArray())];
+        BoundVariable[][] groups =
+            [.. bound.GroupBy(variable => ColumnMatcher.RowSize(variable.Declaration)).Select(group => group.ToArray())];
         BoundVariable[] streamed = Array.Find(groups, group => ColumnMatcher.RowSize(group[0].Declaration) == rows)
             ?? groups.First(group => group.Any(variable => variable.Table == tables[0]));
         foreach (BoundVariable[] group in groups.Where(group => group != streamed))
@@ -175,6 +180,6 @@ internal sealed class TableBinder
         IEnumerable<string> members = arrays.Select(json => json.Append(']').ToString());
         if (layout.Count is { } count && !implied.ContainsKey(count) && !values.Any(set => set.Contains(count)))
             members = members.Prepend(Invariant($"\"{count}\": {rows}"));
-        return new SourceText($"{reader.Name} (as JSON)", Members(members));
+        return Json($"{reader.Name} (as JSON)", members);
     }
 }

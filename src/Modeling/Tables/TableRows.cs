@@ -72,15 +72,17 @@ internal sealed class TableRows : IRowReader
         if (hasRow)
             return true;
         if (expected is not null && expected.Value != tables[0].Row)
-            throw new InputException(Invariant($"{Printable.Of(Name)} has {tables[0].Row} rows, but {expected.Reason}"));
+            throw new InputException($"{Printable.Of(Name)} has {RowsOf(tables[0])}, but {expected.Reason}");
         foreach (TermReader term in terms)
             term.Finish();
         isFinished = true;
         return false;
     }
 
-    private static InputException Unequal(Table shorter, Table longer) => new(Invariant(
-        $"{Printable.Of(shorter.Name)} has {shorter.Row} rows and {Printable.Of(longer.Name)} has more, but their variables have one size"));
+    private static InputException Unequal(Table shorter, Table longer) =>
+        new($"{Printable.Of(shorter.Name)} has {RowsOf(shorter)} and {Printable.Of(longer.Name)} has more; they must match row for row");
+
+    private static string RowsOf(Table table) => table.Row == 1 ? "1 row" : Invariant($"{table.Row} rows");
 
     /// <summary>Where one block's rows came from. It stays with the block, and is used again when that is.</summary>
     private sealed class Places

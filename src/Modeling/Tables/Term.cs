@@ -5,7 +5,7 @@ namespace Catena.Modeling.Tables;
 /// <summary>What gives a variable one number in each row: a column, an indicator of a column's level, or a constant.</summary>
 /// <param name="Column">From 0; negative for a constant.</param>
 /// <param name="Level">Set for an indicator.</param>
-/// <param name="IsLevelQuoted">The user's word that a level in another case is another level.</param>
+/// <param name="IsLevelQuoted">The user's word that a level which is typed a little differently is another level.</param>
 /// <param name="Constant">The value of a constant.</param>
 internal sealed record Term(int Column, string? Level = null, bool IsLevelQuoted = false, double Constant = 0)
 {

@@ -71,14 +71,12 @@ internal sealed class TermReader
     private static bool IsInteger(double value) => value == double.ConvertToInteger<int>(value);
 
     private static string Missing(ReadOnlySpan<char> cell) =>
-        $"the value is missing{(cell.IsEmpty ? "" : $" ({Printable.Quote(cell)})")}, which Stan does not allow; remove the row or fill it in";
+        $"the value is missing{(cell.IsEmpty ? "" : $" ({Printable.Quote(cell)})")}; remove the row or fill it in";
 
     private static bool HasGroupedDigits(ReadOnlySpan<char> cell) =>
         cell.ContainsAnyInRange('0', '9') && !cell.TrimStart("+-\u2212").ContainsAnyExcept(GroupedDigits);
 
     private bool IsWordForInfinity(double value) => double.IsInfinity(value) && !Table.Text(Column).ContainsAnyInRange('0', '9');
-
-    private bool IsHeading(ReadOnlySpan<char> cell) => cell.SequenceEqual(Table.Columns[Column]);
 
     private string WhyNoInteger(double value) => double.IsInteger(value)
         ? $"is outside the range of an int (-2147483648 to 2147483647), as which '{variable.Name}' is declared"
@@ -90,10 +88,9 @@ internal sealed class TermReader
         if (Numerals.IsMissing(cell) || double.IsNaN(value))
             return Missing(cell);
         string hint = isNumber ? ", which is too large"
-            : IsHeading(cell) ? "; the header seems to be repeated"
             : HasGroupedDigits(cell) ? "; save numbers without thousands separators"
-            : cell.ContainsAnyInRange('0', '9') ? "; save plain numbers, without units, percent or currency signs"
-            : Table.Row > 1 ? ""
+            : cell.ToString().Any(char.IsDigit) ? "; save plain numbers, in the digits 0 to 9 and without units or signs such as %"
+            : Table.Row > 1 || !char.IsLetter(cell[0]) ? ""
             : $"; for an indicator of that level, bind {Printable.Quote($"{Table.Columns[Column]}={cell}")}";
         return $"expected a number for '{variable.Name}', but found {Printable.Quote(cell)}{hint}";
     }
@@ -110,10 +107,10 @@ internal sealed class TermReader
         // A level that the user names is meant: NA may be North America, and Aa a genotype beside AA.
         if (Numerals.IsMissing(cell) && !Holds(namedLevels, cell))
             throw Table.Error(Column, Missing(cell));
-        if (!term.IsLevelQuoted && cell.Equals(level, StringComparison.OrdinalIgnoreCase) && !Holds(namedLevels, cell))
+        if (!term.IsLevelQuoted && LookAlike(cell, level) && !Holds(namedLevels, cell))
         {
-            throw Table.Error(Column, $"{Printable.Quote(cell)} differs from the level {Printable.Quote(level)} only in case; "
-                + "correct one of them, or put the level in double quotes if both are meant");
+            throw Table.Error(Column, $"{Printable.Quote(cell)} differs from the level {Printable.Quote(level)} only in how it is "
+                + "typed; correct one of them, or put the level in double quotes if both are meant");
         }
 
         if (!hasOccurred && otherLevels.Count <= MostLevelsShown
@@ -123,6 +120,20 @@ internal sealed class TermReader
         }
 
         return 0;
+    }
+
+    /// <summary>Whether two levels differ only in case, blanks, a final full stop, or the full-width forms of East Asian input.</summary>
+    private static bool LookAlike(ReadOnlySpan<char> cell, ReadOnlySpan<char> level)
+    {
+        for (cell = cell.TrimEnd('.'), level = level.TrimEnd('.'); ; cell = cell[1..], level = level[1..])
+        {
+            cell = cell.TrimStart();
+            level = level.TrimStart();
+            if (cell.IsEmpty || level.IsEmpty || Fold(cell[0]) != Fold(level[0]))
+                return cell.IsEmpty && level.IsEmpty;
+        }
+
+        static char Fold(char letter) => char.ToUpperInvariant(letter is >= '\uFF01' and <= '\uFF5E' ? (char)(letter - 0xFEE0) : letter);
     }
 
     private static bool Holds(ReadOnlySpan<string> levels, ReadOnlySpan<char> cell)

@@ -39,6 +39,9 @@ internal sealed class TextLayout
 
     public long HeaderLine => header.Line;
 
+    /// <summary>The cells of the header line.</summary>
+    public string[] Header => header.Cells;
+
     /// <summary>A row may have further cells only if they are empty.</summary>
     public string[] Columns { get; }
 
@@ -131,7 +134,8 @@ internal sealed class TextLayout
         Record[] lines = [.. records.Where(record => !record.IsComment)];
         for (int line = 0; line < Math.Min(lines.Length, MaxLeadingLines + 1); line++)
         {
-            if (line == 0 || lines[line].Names > 0)
+            // A header that comes again must not make a title of the rows above it.
+            if (line == 0 || (lines[line].Names > 0 && !lines.Take(line).Any(above => above.Cells.SequenceEqual(lines[line].Cells))))
                 yield return new TextLayout(separator, lines[line], lines[(line + 1)..]);
         }
 
@@ -143,11 +147,11 @@ internal sealed class TextLayout
                 yield return WithHeader(first.Length > 0 ? [first, .. comment.Cells[1..]] : comment.Cells[1..]);
             yield return WithHeader(comment.Cells);
 
-            TextLayout WithHeader(string[] cells) => new(separator, new Record(comment.Line, cells, false), lines);
+            TextLayout WithHeader(string[] cells) => new(separator, new Record(comment.Line, cells, false) { IsComment = true }, lines);
         }
     }
 
-    /// <summary>Row names differ. An unquoted number before a comma might be half of a decimal, so such names must count the rows.</summary>
+    /// <summary>Row names differ. An unquoted number before a comma may be half a decimal, so such names must count the rows.</summary>
     private static bool AreRowNames(Record[] rows, char separator) =>
         rows.DistinctBy(row => row.Cells[0]).Count() == rows.Length
         && rows.Index().All(row => row.Item.StartsQuoted || !Numerals.TryParse(row.Item.Cells[0], out _)
@@ -155,12 +159,13 @@ internal sealed class TextLayout
                 && (separator != ',' || (number == row.Index + 1 && rows.Length > 2))));
 
     /// <summary>Greater is better, and earlier members count first.</summary>
-    private (bool, int, bool, int, bool, bool, long) Merit(IReadOnlySet<string> wanted)
+    private (bool, int, bool, int, bool, bool, bool, bool, long) Merit(IReadOnlySet<string> wanted)
     {
         int matches = header.Cells.Where(wanted.Contains).Distinct(StringComparer.OrdinalIgnoreCase).Count();
         bool fits = 2 * rows.Count(Fits) > rows.Length;
         bool startsRows = rows is [{ HasNumber: true } first, ..] && Fits(first);
-        return (fits && matches > 0, matches, fits, Math.Min(header.Names, 2), startsRows, Separator != CellSplitter.Blanks, -HeaderLine);
+        return (fits && matches > 0, matches, fits, Math.Min(header.Names, 2), startsRows, Separator != CellSplitter.Blanks,
+            Columns.Length > 1, !header.IsComment, -HeaderLine);
 
         bool Fits(Record row) => row.Cells.Length >= LeastCells && row.Filled <= Columns.Length;
     }
@@ -178,6 +183,6 @@ internal sealed class TextLayout
         public int Names { get; } =
             Cells.Count(cell => cell.AsSpan().ContainsAnyExcept(NumberCharacters) ? !Numerals.TryParse(cell, out _) : cell is "e" or "E");
 
-        public bool IsComment => Cells[0].StartsWith('#');
+        public bool IsComment { get; init; } = Cells is [['#', ..], ..];
     }
 }

@@ -71,6 +71,8 @@ internal sealed class TextTable : Table
             ReadOnlySpan<char> first = record[0];
             if (first is ['#', ..] && IsComment(first, fits))
                 continue;
+            if (first.SequenceEqual(layout.Header[0]) && RepeatsHeader(filled))
+                throw new InputException($"{Locate(Row + 1, Line, -1)}: the header is repeated here; remove this line");
             if (!fits)
                 throw Ragged(filled);
             if (blankLine > 0 && layout.Columns.Length == 1)
@@ -106,6 +108,15 @@ internal sealed class TextTable : Table
     /// <summary>A row that has all its cells may start with a label such as <c>#12</c> or <c>#ff0000</c>, and must not vanish.</summary>
     private bool IsComment(ReadOnlySpan<char> first, bool fits) => !Numerals.IsSpreadsheetError(first)
         && (!fits || (!record.IsQuoted(0) && (startsWithNumbers || record.Text.TrimStart() is "#" or ['#', ' ' or '#', ..])));
+
+    /// <summary>A lone cell may well be its column's name: 'treated' in a column of that name.</summary>
+    private bool RepeatsHeader(int filled)
+    {
+        int same = 0;
+        while (same < Math.Min(filled, layout.Header.Length) && record[same].SequenceEqual(layout.Header[same]))
+            same++;
+        return same == filled && filled > 1;
+    }
 
     private InputException Ragged(int filled)
     {
