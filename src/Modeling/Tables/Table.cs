@@ -103,7 +103,12 @@ internal abstract class Table(string name, char trustedMark) : IDisposable
     private void Examine(int column, ReadOnlySpan<char> number, char mark)
     {
         if (!marks.Accept(number, mark))
-            throw Error(column, $"{Printable.Quote(number)} has '{mark}' where earlier numbers have the other decimal mark; {OneMark}");
+        {
+            throw marks.IsInDoubt
+                ? doubt!
+                : Error(column, $"{Printable.Quote(number)} has '{mark}' where earlier numbers have the other decimal mark; {OneMark}");
+        }
+
         if (marks.IsInDoubt)
             doubt ??= Error(column, $"the '{mark}' in {Printable.Quote(number)} could be a decimal mark or separate thousands; {OneMark}");
     }

@@ -33,6 +33,7 @@ internal sealed class TextLayout
             && AreRowNames(rows, separator);
         Columns = HasRowNames ? ["", .. header.Cells] : header.Cells;
         LeastCells = header.Filled + (HasRowNames ? 1 : 0);
+        MostCells = Math.Max(Columns.Length, rows.CountBy(row => row.Cells.Length).DefaultIfEmpty().MaxBy(count => count.Value).Key);
     }
 
     public char Separator { get; }
@@ -47,6 +48,9 @@ internal sealed class TextLayout
 
     /// <summary>The cells up to the last column that has a name.</summary>
     public int LeastCells { get; }
+
+    /// <summary>Rows may all end in spare separators. One that has more than the others has had its cells shifted.</summary>
+    public int MostCells { get; }
 
     /// <summary>Whether the rows of the sample start with a number.</summary>
     public bool StartsWithNumbers => rows.Length > 0 && rows.All(row => Numerals.TryParse(row.Cells[0], out _));
@@ -165,7 +169,7 @@ internal sealed class TextLayout
         bool fits = 2 * rows.Count(Fits) > rows.Length;
         bool startsRows = rows is [{ HasNumber: true } first, ..] && Fits(first);
         return (fits && matches > 0, matches, fits, Math.Min(header.Names, 2), startsRows, Separator != CellSplitter.Blanks,
-            Columns.Length > 1, !header.IsComment, -HeaderLine);
+            header.Filled > 1, !header.IsComment, -HeaderLine);
 
         bool Fits(Record row) => row.Cells.Length >= LeastCells && row.Filled <= Columns.Length;
     }

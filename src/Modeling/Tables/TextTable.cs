@@ -61,7 +61,7 @@ internal sealed class TextTable : Table
             if (record.Line <= layout.HeaderLine)
                 continue;
             int filled = record.Filled;
-            bool fits = record.Count >= layout.LeastCells && filled <= layout.Columns.Length;
+            bool fits = record.Count >= layout.LeastCells && record.Count <= layout.MostCells && filled <= layout.Columns.Length;
             if (filled == 0 && !(layout.Columns.Length == 1 && record.Count == 1 && record.IsQuoted(0)))
             {
                 blankLine = blankLine == 0 && Row > 0 ? record.Line : blankLine;
@@ -120,13 +120,13 @@ internal sealed class TextTable : Table
 
     private InputException Ragged(int filled)
     {
-        if (filled > layout.Columns.Length)
+        if (record.Count > layout.Columns.Length)
         {
             string hint = layout.Separator == ','
                 ? "; a cell that holds a comma needs quotes, and a number should have none"
                 : "; a cell that holds the separator needs quotes";
             return new InputException(Invariant(
-                $"{Locate(Row + 1, Line, -1)}: the row has {filled} cells, but the header has {layout.Columns.Length}{hint}"));
+                $"{Locate(Row + 1, Line, -1)}: the row has {record.Count} cells, but the header has {layout.Columns.Length}{hint}"));
         }
 
         string cause = filled == 1 && !Numerals.TryParse(record[0], out _) ? "; if the line is a note, remove it or start it with '#'"

@@ -63,7 +63,8 @@ public class TextFileTests
         Assert.Equal("m: this is a binary file, not a text file",
             Refusal(() => TextFile.Decode("m", [.. Enumerable.Range(0, 999).Select(i => (byte)(i * 7))])));
         Assert.Equal(
-            "m: this is a zip archive or a spreadsheet, not a text file; save a sheet as CSV, or unpack an archive", Refusal(() => TextFile.Decode("m", [.. "PK\u0003\u0004"u8])));
+            "m: this is a zip archive or a spreadsheet, not a text file; save a sheet as CSV, or unpack an archive",
+            Refusal(() => TextFile.Decode("m", [.. "PK\u0003\u0004"u8])));
         Assert.Equal("m: this is R's binary format (.RData or .rds), not a text file",
             Refusal(() => TextFile.Decode("m", Gzip([.. "RDX3\nX\n"u8]))));
         Assert.Equal(
