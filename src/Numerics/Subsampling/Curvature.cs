@@ -96,7 +96,7 @@ internal sealed class Curvature
         Curvature current = this;
         for (int pass = 0; pass < MaxPasses && centre.IsFinite; pass++)
         {
-            (Curvature next, bool isDefinite) = current.Refined(rows, centre);
+            (Curvature next, bool isDefinite) = current.Rescaled(current.Differences(rows, centre));
             if (!next.Sds.Concat(next.ConditionalSds).All(double.IsNormal))
                 break;
             if (next.diagonal.Zip(current.diagonal, (a, b) => Math.Max(a / b, b / a)).All(ratio => ratio < SettledWithin))
@@ -105,6 +105,20 @@ internal sealed class Curvature
         }
 
         return (current, false);
+    }
+
+    /// <summary>The curvature that has these columns in this one's whitened coordinates, and whether it needed no repair.</summary>
+    public (Curvature Curvature, bool IsDefinite) Rescaled(IEnumerable<double[]> columns)
+    {
+        if (dense is null)
+        {
+            double[] own = [.. columns.Select((column, i) => column[i])];
+            return (new([.. diagonal.Zip(own, (root, ratio) => root * Math.Sqrt(Positive(ratio)))], Dimension), own.All(c => c > 0));
+        }
+
+        double[] matrix = [.. columns.SelectMany(column => column)];
+        CholeskyFactor? plain = CholeskyFactor.Of(matrix, Dimension), factor = plain ?? Repaired(matrix, Dimension);
+        return (factor is null ? this : new([.. dense.Times(factor).Lower], Dimension), plain is not null);
     }
 
     private static double[] Diagonal(CholeskyFactor factor) =>
@@ -131,19 +145,6 @@ internal sealed class Curvature
         }
 
         return null;
-    }
-
-    private (Curvature Curvature, bool IsDefinite) Refined(Subsample rows, Site centre)
-    {
-        if (dense is null)
-        {
-            double[] own = [.. Differences(rows, centre).Select((column, i) => column[i])];
-            return (new([.. diagonal.Zip(own, (root, ratio) => root * Math.Sqrt(Positive(ratio)))], Dimension), own.All(c => c > 0));
-        }
-
-        double[] matrix = [.. Differences(rows, centre).SelectMany(column => column)];
-        CholeskyFactor? plain = CholeskyFactor.Of(matrix, Dimension), factor = plain ?? Repaired(matrix, Dimension);
-        return (factor is null ? this : new([.. dense.Times(factor).Lower], Dimension), plain is not null);
     }
 
     /// <summary>The columns of the whitened negative Hessian. One whose both sides are rejected is zero.</summary>

@@ -18,6 +18,9 @@ internal enum ModeOutcome
 /// <summary>Where a climb ended, and the rows that were enough to measure the curvature there.</summary>
 internal sealed record Summit(Site Site, Curvature Curvature, Subsample Rows, bool IsMode)
 {
+    /// <summary>True when the site comes from <see cref="Smoothing"/>.</summary>
+    public bool IsSmoothed { get; init; }
+
     /// <summary>By Laplace's approximation, up to a constant.</summary>
     public double LogMass => Site.LogDensity - Curvature.LogDeterminant;
 }
@@ -31,6 +34,7 @@ internal static class ModeSearch
     private const int FewestStarts = 4;
     private const int MostStarts = 8;
     private const int MaxRounds = 10;
+    private const int ExactRounds = 4;
     private const int BlindEvaluations = 25;
     private const int CheapEvaluations = 100;
     private const int DearEvaluations = 10;
@@ -137,7 +141,12 @@ internal static class ModeSearch
                 ? site
                 : new Lbfgs(rows.At, curvature.Solve).Climb(site, CheapTolerance, CheapEvaluations);
             if (ReferenceEquals(next, site))
-                return new Summit(site, curvature, rows, isPeak && distance <= DearTolerance);
+            {
+                return isPeak && distance <= DearTolerance
+                    ? new Summit(site, curvature, rows, true)
+                    : Smoothing.Settle(rows, rows, site, curvature) ?? new Summit(site, curvature, rows, false);
+            }
+
             site = next;
         }
     }
@@ -151,7 +160,7 @@ internal static class ModeSearch
         for (double share = 1.0 / 64; share <= 1 && !site.IsFinite; share *= 4)
             site = all.At(rough.Site.Position.Plus(share, start.Minus(rough.Site.Position)));
 
-        for (int round = 0; round < (rough.IsMode ? MaxRounds : 2) && site.IsFinite; round++)
+        for (int round = 0; round < ExactRounds && !rough.IsSmoothed && site.IsFinite; round++)
         {
             site = new Lbfgs(all.At, curvature.Solve).Climb(site, DearTolerance, DearEvaluations);
             (curvature, bool isPeak) = curvature.Measure(rows, site.Position);
@@ -165,7 +174,7 @@ internal static class ModeSearch
                 return new Summit(site, curvature, rows, true);
         }
 
-        return new Summit(site, curvature, rows, false);
+        return (rough.IsMode ? Smoothing.Settle(rows, all, site, rough.Curvature) : null) ?? new Summit(site, curvature, rows, false);
     }
 
     /// <summary>

@@ -11,6 +11,7 @@ internal sealed class Reach
     private const double Normal = 2;
     private const double Fall = Normal * Normal / 2;
     private const int MaxRounds = 8;
+    private const double Surprise = 2.5;
 
     /// <summary>Beyond this many standard deviations, what seemed a peak is a plateau.</summary>
     private const double Endless = 400;
@@ -49,6 +50,9 @@ internal sealed class Reach
     }
 
     public bool IsBounded => distances.All(distance => distance < Endless);
+
+    /// <summary>True when the curvature at the mode is far from the posterior's width on both sides of some axis.</summary>
+    public bool BeliesCurvature => distances.Chunk(2).Any(sides => sides.Min() > Surprise * Normal || sides.Max() < Normal / Surprise);
 
     public AxisMetric[] Metric() =>
         [.. units.Select((unit, i) => AxisMetric.Fit(Normal * unit, distances[2 * i] * unit, distances[2 * i + 1] * unit))];

@@ -32,6 +32,9 @@ internal enum SteinTerm
 
     /// <summary>(u k)′, which is k³.</summary>
     KernelCube,
+
+    /// <summary>−u³ g.</summary>
+    TailVirial,
 }
 
 /// <summary>
@@ -40,7 +43,7 @@ internal enum SteinTerm
 /// </summary>
 internal sealed class SteinTally(Frame frame)
 {
-    private const int Terms = (int)SteinTerm.KernelCube + 1;
+    private const int Terms = (int)SteinTerm.TailVirial + 1;
     private const int MostStretches = 16;
 
     // A stretch is its count of steps, its sum of −(θ − mode) · gradient, and then the terms of each coordinate.
@@ -82,6 +85,7 @@ internal sealed class SteinTally(Frame frame)
             terms[(int)SteinTerm.KernelSlope] += k * (g - u * k * k);
             terms[(int)SteinTerm.KernelVirial] -= u * k * g;
             terms[(int)SteinTerm.KernelCube] += k * k * k;
+            terms[(int)SteinTerm.TailVirial] -= u * u * u * g;
         }
     }
 

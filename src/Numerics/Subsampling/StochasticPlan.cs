@@ -44,18 +44,24 @@ internal sealed class StochasticPlan
         var rng = Rng.ForStream(seed, StreamPurpose.Tuning, 0);
         (Summit summit, ModeOutcome outcome) = ModeSearch.Run(Subsample.First(density, cancellation), starts, ref rng);
         var frame = new Frame(settings, summit.Site, summit.Curvature);
-        var terrain = new Terrain(1, 1, 1, 0);
-        if (density.Dimension > 0)
+        Reach? reach = summit.IsMode ? new Reach(frame, summit.Rows) : null;
+        if (reach is { BeliesCurvature: true }
+            && Smoothing.Settle(summit.Rows, summit.Rows.Exact, summit.Site, summit.Curvature) is { } smooth)
         {
-            if (summit.IsMode && new Reach(frame, summit.Rows) is { IsBounded: true } reach)
-            {
-                frame = new Frame(settings, summit.Site, summit.Curvature, reach.Metric());
-                terrain = Terrain.Survey(frame, settings, summit.Rows, reach, ref rng);
-            }
-            else
-            {
-                (terrain, outcome) = (Terrain.Guess(frame), ModeOutcome.NotFound);
-            }
+            summit = smooth;
+            frame = new Frame(settings, summit.Site, summit.Curvature);
+            reach = new Reach(frame, summit.Rows);
+        }
+
+        Terrain terrain;
+        if (reach is { IsBounded: true })
+        {
+            frame = new Frame(settings, summit.Site, summit.Curvature, reach.Metric());
+            terrain = frame.Dimension == 0 ? Terrain.Guess(frame) : Terrain.Survey(frame, settings, summit, reach, ref rng);
+        }
+        else
+        {
+            (terrain, outcome) = (Terrain.Guess(frame), ModeOutcome.NotFound);
         }
 
         return new StochasticPlan(settings, density.Rows, outcome, frame, Tuning.Choose(settings, terrain, density.Rows));

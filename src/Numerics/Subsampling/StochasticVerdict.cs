@@ -15,12 +15,18 @@ internal sealed record StochasticVerdict(
     private const double SdTolerance = 0.15;
     private const double MeanLimit = 0.12;
     private const double SdLimit = 0.08;
+    private const double TailLimit = 0.25;
 
-    private const double FalseAlarmRate = 0.01;
+    /// <summary>A step this many times the automatic one is not trusted, whatever the readings.</summary>
+    private const double RashStep = 50;
+
+    /// <summary>Iterations that cover less than this share of the time that they should are remarked on.</summary>
+    private const double ShortCoverage = 0.25;
+
     private const int FewestStretches = 8;
     private const double GraveFailureShare = 0.0025;
 
-    /// <summary>Draws this many standard deviations from the mode, or this many times wider or narrower, were not tuned for.</summary>
+    /// <summary>Draws this many standard deviations from the mode, or this many times wider than it, were not tuned for.</summary>
     private const double AnchorLimit = 4;
 
     private const string UseNuts = "fit with `--algorithm nuts`";
@@ -28,12 +34,13 @@ internal sealed record StochasticVerdict(
     public static StochasticVerdict Judge(StochasticPlan plan, IReadOnlyList<StochasticChain> chains, Func<int, string> coordinateName)
     {
         var stein = new SteinDiscrepancy(chains.Select(chain => chain.Tally), plan.Frame.Dimension);
-        Finding? broken = Unstable(plan) ?? Failures(plan, chains);
+        Finding? broken = TooLarge(plan) ?? Failures(plan, chains);
 
         // Without a mode, or with steps that fail, the finer checks would only describe the wreckage.
         Finding?[] all = plan.Outcome == ModeOutcome.NotFound ? [Modes(plan)]
             : broken is { IsGrave: true } || plan.Frame.Dimension == 0 ? [Modes(plan), broken]
-            : [Modes(plan), broken, Biased(plan, stein, coordinateName) ?? Unsure(plan, stein), PoorAnchor(plan, stein, coordinateName)];
+            : [Modes(plan), broken, Biased(plan, stein, coordinateName) ?? PoorAnchor(plan, stein, coordinateName)
+                ?? Unsure(plan, stein)];
         Finding[] findings = [.. all.OfType<Finding>().OrderByDescending(finding => finding.IsGrave)];
         (string Name, double Value)[] figures =
         [
@@ -41,8 +48,8 @@ internal sealed record StochasticVerdict(
             ("batch", plan.Batch),
             ("steps_per_iteration", plan.StepsPerIteration),
             ("failed_steps", chains.Sum(chain => chain.Rejections + chain.Runaways)),
-            ("stein_mean_bias", Largest(stein.Means)),
-            ("stein_sd_bias", Largest(stein.Sds)),
+            ("stein_mean_bias", Largest(stein, stein.Means)),
+            ("stein_sd_bias", Largest(stein, stein.Sds)),
         ];
         return new StochasticVerdict(
             !findings.Any(finding => finding.IsGrave),
@@ -50,7 +57,13 @@ internal sealed record StochasticVerdict(
             [.. figures.Where(figure => double.IsFinite(figure.Value))]);
     }
 
-    private static double Largest(List<Bias> readings) => readings.Select(bias => Math.Abs(bias.Value)).DefaultIfEmpty(double.NaN).Max();
+    private static double Largest(SteinDiscrepancy stein, List<Bias> readings) => readings
+        .Where(bias => !bias.IsLocal || stein.IsBeyondChance(bias)).Select(bias => Math.Abs(bias.Value)).DefaultIfEmpty(double.NaN).Max();
+
+    /// <summary>Errors can be trusted when there are enough stretches, each long enough for a chain to forget the one before.</summary>
+    private static bool CanJudge(StochasticPlan plan, SteinDiscrepancy stein) =>
+        stein.Stretches >= FewestStretches
+        && stein.Steps / plan.StepsPerIteration * Math.Min(1, plan.Tuning.Coverage) >= 2 * stein.Stretches;
 
     private static Finding? Modes(StochasticPlan plan) => plan.Outcome switch
     {
@@ -64,9 +77,13 @@ internal sealed record StochasticVerdict(
         _ => null,
     };
 
-    private static Finding? Unstable(StochasticPlan plan) => plan.StepSize < plan.Tuning.StableStepSize ? null : new(true, Invariant(
-        $"The step size {plan.StepSize:G3} is too large: steps above {plan.Tuning.StableStepSize:G3} are unstable even at the mode, ")
-        + $"so the draws do not describe the posterior. {LessBias(plan)}");
+    private static Finding? TooLarge(StochasticPlan plan) =>
+        plan.StepSize >= plan.Tuning.StableStepSize
+            ? new(true, Invariant($"The step size {plan.StepSize:G3} is too large: steps above {plan.Tuning.StableStepSize:G3} are ")
+                + $"unstable even at the mode, so the draws do not describe the posterior. {Automatic(plan)}")
+            : plan.StepSize >= RashStep * plan.Tuning.SafeStepSize
+                ? new(true, Invariant($"The step size {plan.StepSize:G3} is too large for this posterior and batch. ") + LessBias(plan))
+                : null;
 
     private static Finding? Failures(StochasticPlan plan, IReadOnlyList<StochasticChain> chains)
     {
@@ -86,12 +103,8 @@ internal sealed record StochasticVerdict(
 
     private static Finding? Biased(StochasticPlan plan, SteinDiscrepancy stein, Func<int, string> name)
     {
-        if (stein.Stretches < FewestStretches)
+        if (!CanJudge(plan, stein))
             return null;
-
-        // A bound on the quantile of Student's t that all the readings of a sound run stay within.
-        double freedom = stein.Stretches - 1, normal = 2 * Math.Log((stein.Means.Count + stein.Sds.Count) / FalseAlarmRate);
-        double chance = Math.Sqrt(freedom * (Math.Exp(normal / freedom) - 1));
         List<string> parts = [];
         if (Worst(stein.Sds, SdLimit) is { } sd)
         {
@@ -101,45 +114,51 @@ internal sealed record StochasticVerdict(
 
         if (Worst(stein.Means, MeanLimit) is { } mean)
             parts.Add(Invariant($"the mean of {name(mean.Coordinate)} is off by about {Math.Abs(mean.Value):F2} standard deviations"));
-        return parts.Count == 0 ? null : new(true, $"The draws are biased: a Stein discrepancy suggests that {string.Join(", and ", parts)}. "
-            + $"More draws will not help. {LessBias(plan)}");
+        if (parts.Count == 0 && stein.Tails.MaxBy(bias => bias.Value) is { Value: > TailLimit } tail)
+            parts.Add($"{name(tail.Coordinate)} strays too far into its tails");
+        return parts.Count == 0 ? null : new(true, "The draws are biased: a Stein discrepancy suggests that "
+            + $"{string.Join(", and ", parts)}. More draws will not help. {LessBias(plan)}");
 
         Bias? Worst(List<Bias> readings, double limit) => readings
-            .Where(bias => Math.Abs(bias.Value) > Math.Max(limit, chance * bias.Error))
+            .Where(bias => Math.Abs(bias.Value) > limit && stein.IsBeyondChance(bias))
             .OrderByDescending(bias => Math.Abs(bias.Value)).Cast<Bias?>().FirstOrDefault();
     }
 
     private static Finding? Unsure(StochasticPlan plan, SteinDiscrepancy stein)
     {
-        if (stein.Stretches >= FewestStretches && Within(stein.Means, MeanTolerance) && Within(stein.Sds, SdTolerance))
-            return null;
-        string advice = plan.Tuning.Coverage > 0.5 ? "Add draws with `catena extend`, or fit again with more `--draws`."
-            : "The steps are too short for this posterior. " + plan.Settings switch
+        string? shortSteps = plan.Tuning.Coverage >= ShortCoverage ? null : "The steps are short for this posterior, so the chains move "
+            + "slowly. " + plan.Settings switch
             {
                 { StepSize: { } step } when step < plan.Tuning.SafeStepSize => Automatic(plan),
                 { Preconditioning: false } => "Fit again without `--no-preconditioning`.",
                 _ when plan.Tuning.Heating > Tuning.HeatingAllowed / 2 => LessNoise(plan),
                 _ => $"Reparameterise, or {UseNuts}.",
             };
-        return new(true, $"There are too few effective draws for the Stein discrepancy to rule out bias. {advice}");
 
-        static bool Within(List<Bias> readings, double tolerance) =>
-            readings.TrueForAll(bias => Math.Abs(bias.Value) <= tolerance && 2 * bias.Error <= tolerance);
+        // Heavy tails make a standard deviation's reading too small, so that one needs a margin.
+        if (CanJudge(plan, stein)
+            && stein.Means.TrueForAll(bias => bias.IsLocal || Math.Max(Math.Abs(bias.Value), 2 * bias.Error) <= MeanTolerance)
+            && stein.Sds.TrueForAll(bias => bias.IsLocal || Math.Abs(bias.Value) + 2 * bias.Error <= SdTolerance))
+        {
+            return shortSteps is null ? null : new(false, shortSteps);
+        }
+
+        return new(true, "There are too few effective draws for the Stein discrepancy to rule out bias. "
+            + (shortSteps ?? "Add draws with `catena extend`, or fit again with more `--draws`."));
     }
 
     private static Finding? PoorAnchor(StochasticPlan plan, SteinDiscrepancy stein, Func<int, string> name)
     {
-        // Chains that hardly move, or a curvature that ignores correlations, say nothing by their width.
-        bool widthTells = plan.Frame.Curvature.IsDense && plan.Tuning.Coverage > 0.5;
-        int index = stein.Stretches < FewestStretches ? -1 : stein.Moments.FindIndex(moments =>
-            Math.Abs(moments.Mean) > AnchorLimit * Math.Max(1, moments.Sd) || (widthTells && moments.Sd > AnchorLimit));
+        // A curvature that ignores correlations is narrower than the posterior by right.
+        int index = !CanJudge(plan, stein) ? -1 : stein.Moments.FindIndex(moments =>
+            Math.Abs(moments.Mean) > AnchorLimit * Math.Max(1, moments.Sd) || (plan.Frame.Curvature.IsDense && moments.Sd > AnchorLimit));
         return index < 0 ? null : new(true, $"The draws of {name(index)} lie far from the mode that the sampler was tuned at, as they do "
             + $"in many hierarchical models, so part of the posterior may have been missed. Reparameterise, or {UseNuts}.");
     }
 
     private static string LessBias(StochasticPlan plan) =>
         plan.StepSize > 1.5 * plan.Tuning.SafeStepSize
-            ? Automatic(plan) + (plan.Tuning.Heating > 2 * Tuning.HeatingAllowed && plan.StepSize < plan.Tuning.StableStepSize
+            ? Automatic(plan) + (plan.Tuning.Heating > 2 * Tuning.HeatingAllowed
                 ? $" To keep this step size, reduce the noise in the gradients. {LessNoise(plan)}"
                 : "")
             : Invariant($"Fit again with `--step-size {plan.StepSize / 4:G2}`. If that fails, reparameterise, or {UseNuts}.");

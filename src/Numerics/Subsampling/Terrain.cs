@@ -17,15 +17,17 @@ internal sealed record Terrain(double Stiffness, double WorstStiffness, double B
     /// <summary>What the curvature alone suggests, for when there is no mode to look about.</summary>
     public static Terrain Guess(Frame frame)
     {
-        double stiffness = frame.Units.Sum(unit => 1 / (unit * unit));
-        return new Terrain(stiffness, stiffness, frame.Units.Max(), 0);
+        double[] units = [.. frame.Units.DefaultIfEmpty(1)];
+        double stiffness = units.Max(unit => 1 / (unit * unit));
+        return new Terrain(stiffness, stiffness, units.Max(), 0);
     }
 
-    public static Terrain Survey(Frame frame, StochasticSettings settings, Subsample rows, Reach reach, ref Rng rng)
+    public static Terrain Survey(Frame frame, StochasticSettings settings, Summit summit, Reach reach, ref Rng rng)
     {
+        Subsample rows = summit.Rows;
         double[][] points = [new double[frame.Dimension], .. Typical(frame, rows, ref rng)];
         bool isRound = settings.Preconditioning && frame.Curvature.IsDense;
-        Lanczos[] spectra = Spectra(frame, rows, points, Math.Min(frame.Dimension, isRound ? 6 : 30), ref rng);
+        Lanczos[] spectra = Spectra(frame, summit, points, Math.Min(frame.Dimension, isRound ? 6 : 30), ref rng);
         double narrowest = frame.Units.Min(), stiffness = double.MaxNumber(spectra[0].Largest, 1 / (narrowest * narrowest));
         double breadth = settings.Preconditioning ? 1 : frame.Curvature.Sds.Max();
         if (!isRound)
@@ -57,16 +59,18 @@ internal sealed record Terrain(double Stiffness, double WorstStiffness, double B
     }
 
     /// <summary>The spectrum of the curvature at each point, from differences of the force. All points share each call.</summary>
-    private static Lanczos[] Spectra(Frame frame, Subsample rows, double[][] points, int products, ref Rng rng)
+    private static Lanczos[] Spectra(Frame frame, Summit summit, double[][] points, int products, ref Rng rng)
     {
         double[] start = new double[frame.Dimension];
         Ziggurat.Fill(start, ref rng);
         Lanczos[] spectra = Array.ConvertAll(points, _ => new Lanczos(start));
-        double nudge = 1e-4 * frame.Units.Min();
-        double[][] forces = Forces(frame, points, rows.At);
+
+        // Across a crease a short difference would find any stiffness at all.
+        double nudge = (summit.IsSmoothed ? 0.5 : 1e-4) * frame.Units.Min();
+        double[][] forces = Forces(frame, points, summit.Rows.At);
         for (int product = 0; product < products; product++)
         {
-            double[][] beside = Forces(frame, [.. points.Select((point, k) => point.Plus(nudge, spectra[k].Vector))], rows.At);
+            double[][] beside = Forces(frame, [.. points.Select((point, k) => point.Plus(nudge, spectra[k].Vector))], summit.Rows.At);
             for (int k = 0; k < points.Length; k++)
                 spectra[k].Tell(forces[k].Minus(beside[k]).Times(1 / nudge));
         }
