@@ -150,11 +150,8 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
         if (bad >= 0)
         {
             double number = value.Values[bad];
-            string cause = double.IsInteger(number)
-                ? "outside the range of an int (-2147483648 to 2147483647)"
-                : "but is declared as an integer";
             throw Misfit(Locate(variable, bad), RowOf(variable, bad)
-                + string.Create(CultureInfo.InvariantCulture, $"{ElementName(variable, shape, bad)} is {number}, {cause}"));
+                + string.Create(CultureInfo.InvariantCulture, $"{ElementName(variable, shape, bad)} is {number}, {WhyNotInteger(number)}"));
         }
 
         return value.Values;
@@ -162,6 +159,10 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
         InputException Misfit(SourceSpan? at, string message) =>
             at is { } place ? new($"{place.Annotate(message)}\n{declaredAt.Annotate("declared here")}") : new(declaredAt, message);
     }
+
+    /// <summary>The end of a message about a number that an int cannot hold.</summary>
+    public static string WhyNotInteger(double number) =>
+        double.IsInteger(number) ? "outside the range of an int (-2147483648 to 2147483647)" : "but is declared as an integer";
 
     /// <summary>Where the file gives one element of a variable, counted last index fastest; null for values given in memory.</summary>
     public SourceSpan? Locate(string variable, int element)

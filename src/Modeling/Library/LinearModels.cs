@@ -8,7 +8,9 @@ namespace Catena.Modeling.Library;
 /// </summary>
 internal static class LinearModels
 {
-    public static IEnumerable<Overload> Overloads() =>
+    public static IEnumerable<Overload> Overloads() => Models().Select(model => model with { Mapping = Mapping.LinearModel });
+
+    private static IEnumerable<Overload> Models() =>
     [
         Model("normal_id_glm_lpdf", "normal_lpdf", "reals y", "reals sigma"),
         Model("bernoulli_logit_glm_lpmf", "bernoulli_logit_lpmf", "ints y", null),
@@ -29,6 +31,5 @@ internal static class LinearModels
             Operand predictor = call.Lowerer.Operate(
                 BinaryOperator.Add, call[2], slope, call[2].Rank + slope.Rank > 0 ? StanType.Vector : StanType.Real, call.Site);
             return call.Call(density, [call[0], predictor, .. call.Arguments[4..]]);
-        }) with
-    { Mapping = Mapping.LinearModel };
+        });
 }

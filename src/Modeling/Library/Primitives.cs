@@ -78,7 +78,7 @@ internal static class Primitives
         Unary("erf", SpecialFunctions.Erf), Unary("erfc", SpecialFunctions.Erfc),
         Unary("Phi", SpecialFunctions.NormalCdf), Unary("log_Phi", SpecialFunctions.LogNormalCdf),
         Unary("inv_Phi", SpecialFunctions.NormalQuantile),
-        Unary("lgamma", SpecialFunctions.LogGamma), Unary("tgamma", SpecialFunctions.Gamma),
+        Unary("lgamma", LogFactorials.LogGamma), Unary("tgamma", SpecialFunctions.Gamma),
         Unary("digamma", SpecialFunctions.Digamma), Unary("trigamma", SpecialFunctions.Trigamma),
         Binary("lbeta", SpecialFunctions.LogBeta), Binary("lchoose", SpecialFunctions.LogChoose),
         Binary("gamma_p", SpecialFunctions.GammaP), Binary("gamma_q", SpecialFunctions.GammaQ),

@@ -27,7 +27,11 @@ internal static class Vectorisation
         bool isProbability = FunctionNames.TakesBar(function.Name);
         bool isSummed = isProbability && FunctionNames.Suffix(function.Name) != "_cdf";
         if (isProbability && parameters.Contains(Vectors))
+        {
+            isSummed &= Array.TrueForAll(parameters, type => type == Vectors || !type.IsArray);
             return [Multivariate(function, parameters, inline) with { Mapping = isSummed ? Mapping.SummedOverArrays : Mapping.Whole }];
+        }
+
         Overload exact = Overload.Exact(function.Name, parameters, function.Result, inline);
         bool isScalar = parameters.Length > 0 && Array.TrueForAll(parameters, type => type.IsScalar) && function.Result.IsScalar;
         Overload? derived = function.Parameters switch

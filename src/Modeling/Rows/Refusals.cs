@@ -94,8 +94,6 @@ internal sealed class Refusals(string count)
     /// <summary>For a library function that has no rule for the rows it is given.</summary>
     public InputException Function(Call call) => call.Target!.Name switch
     {
-        "head" or "tail" or "segment" or "block" or "sub_col" or "sub_row" or "append_row" or "append_col" or "append_array" =>
-            SomeRows(call.Span),
         "cumulative_sum" or "reverse" => TimeSeries(call.Span),
         var name when FunctionNames.Suffix(name) == "_rng" => Random(call.Span),
         var name when FunctionNames.Suffix(name) == "_cdf" =>

@@ -53,13 +53,26 @@ internal sealed partial class RowAnalyser
             return RowRules.Measure(name, new Argument(form, measured.Type))!.Value;
         }
 
-        return (name, call.Arguments) switch
-        {
-            ("row", [var matrix, var i]) => Select(Evaluate(matrix), [new PickSubscript(i)], call.Span),
-            ("col", [var matrix, var j]) => Select(Evaluate(matrix), [new RangeSubscript(null, null), new PickSubscript(j)], call.Span),
-            _ => Apply(call, x => RowRules.Of(call.Target, x)),
-        };
+        return SubscriptsOf(call) is { } subscripts
+            ? Select(Evaluate(call.Arguments[0]), subscripts, call.Span)
+            : Apply(call, x => RowRules.Of(call.Target, x));
     }
+
+    /// <summary>
+    /// For a function that takes a part of its first argument, subscripts that depend on the rows in the same way. A length stands in for
+    /// the end of a range, which it is in the one case that keeps all rows.
+    /// </summary>
+    private static ImmutableArray<Subscript>? SubscriptsOf(Call call) => (call.Target!.Name, call.Arguments) switch
+    {
+        ("row", [_, var i]) => [new PickSubscript(i)],
+        ("col", [_, var j]) => [new RangeSubscript(null, null), new PickSubscript(j)],
+        ("head" or "tail", [_, var length]) => [new RangeSubscript(null, length)],
+        ("segment", [_, var i, var length]) => [new RangeSubscript(i, length)],
+        ("sub_row", [_, var i, var j, var length]) => [new PickSubscript(i), new RangeSubscript(j, length)],
+        ("sub_col", [_, var i, var j, var length]) => [new RangeSubscript(i, length), new PickSubscript(j)],
+        ("block", [_, var i, var j, var rows, var columns]) => [new RangeSubscript(i, rows), new RangeSubscript(j, columns)],
+        _ => null,
+    };
 
     private Form Apply(Expression operation, Func<Argument[], Form?> rule)
     {

@@ -187,6 +187,7 @@ internal sealed partial class RowAnalyser
 
         Facts? after = frame.Facts;
         inRowLoop = true;
+        frame.RowLoops++;
         frame.Loops.Push(new Loop(isOverRows: true));
         enter();
         Run(body);
@@ -198,6 +199,7 @@ internal sealed partial class RowAnalyser
     /// <summary>A loop that is not over the rows, repeated until what is known at its head no longer changes.</summary>
     private void Iterate(Statement statement, Statement body, Action enter)
     {
+        int rowLoops = frame.RowLoops;
         for (Facts head = frame.Facts!; ;)
         {
             Loop loop = new(isOverRows: false);
@@ -212,7 +214,9 @@ internal sealed partial class RowAnalyser
                 && (fact.Fresh is null || (known.Value.Fresh is { } fresh && fact.Fresh.Contains(fresh)))))
             {
                 frame.Facts = Join(head, [head, .. loop.Breaks], statement.Span);
-                if (statement is ForStatement counted && loop.Breaks.Count == 0 && end is not null)
+
+                // A loop over rows inside this one may overwrite what earlier iterations assigned.
+                if (statement is ForStatement counted && loop.Breaks.Count == 0 && end is not null && frame.RowLoops == rowLoops)
                     Sweep(counted, end);
                 return;
             }

@@ -13,8 +13,8 @@ namespace Catena.Modeling.Rows;
 /// </summary>
 internal sealed partial class RowAnalyser(ProgramSyntax syntax, string count)
 {
-    /// <summary>Nested loops and recursion can take exponential time. Real programs take a few thousand steps.</summary>
-    private const int MaxSteps = 1_000_000;
+    /// <summary>Nested loops and recursion can take exponential time. A real program takes a few hundred steps.</summary>
+    private const int MaxSteps = 50_000;
 
     private readonly UserFunctions functions = new(syntax);
     private readonly Refusals refuse = new(count);
@@ -209,6 +209,9 @@ internal sealed partial class RowAnalyser(ProgramSyntax syntax, string count)
 
         /// <summary>The variables that the current loop over rows only adds to.</summary>
         public HashSet<string> Accumulators { get; } = [];
+
+        /// <summary>How many loops over rows have been analysed.</summary>
+        public int RowLoops { get; set; }
 
         public Form? Result { get; set; }
     }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Catena.Modeling.Data;
 using Catena.Modeling.Execution;
 using Catena.Modeling.Ir;
@@ -49,11 +50,8 @@ internal sealed class RowChecker
                 if (!place.IsInteger && double.IsNaN(lower) && double.IsNaN(upper))
                     continue;
                 Span<double> numbers = block.Column(sources[column]);
-                for (int row = 0; row < numbers.Length; row++)
-                {
-                    if (Misfit(numbers[row], place.IsInteger, lower, upper) is { } cause)
-                        throw Fault(block, row, column, variable, cause);
-                }
+                if (FirstMisfit(numbers, place.IsInteger, lower, upper) is (int row, string cause))
+                    throw Fault(block, row, column, variable, cause);
             }
         }
 
@@ -64,9 +62,21 @@ internal sealed class RowChecker
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (int Row, string Cause)? FirstMisfit(ReadOnlySpan<double> numbers, bool isInteger, double lower, double upper)
+    {
+        for (int row = 0; row < numbers.Length; row++)
+        {
+            if (Misfit(numbers[row], isInteger, lower, upper) is { } cause)
+                return (row, cause);
+        }
+
+        return null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static string? Misfit(double number, bool isInteger, double lower, double upper) =>
-        isInteger && number != double.ConvertToInteger<int>(number)
-            ? double.IsInteger(number) ? "outside the range of an int (-2147483648 to 2147483647)" : "but is declared as an integer"
+        isInteger && number != double.ConvertToInteger<int>(number) ? DataSet.WhyNotInteger(number)
         : !(number >= lower || double.IsNaN(lower)) ? "but must be at least " + PrintBuffer.Exact(lower)
         : !(number <= upper || double.IsNaN(upper)) ? "but must be at most " + PrintBuffer.Exact(upper)
         : null;

@@ -36,14 +36,8 @@ internal sealed class RowLoader(EmptyBinding empty, ulong seed, Pipeline pipelin
                 if (stage?.Data.Rows != stored.Rows)
                     stage = NewStage(stored);
                 int taken = Math.Min(block.Count - from, stored.Rows - filled);
-                Span<double> staged = stage.Memory.Span;
                 for (int column = 0; column < sources.Length; column++)
-                {
-                    int stride = stage.Data.Strides[column], at = stage.Data.Starts[column] + filled * stride;
-                    foreach (double number in block.Column(sources[column]).Slice(from, taken))
-                        (staged[at], at) = (number, at + stride);
-                }
-
+                    RowCopy.Column(block.Column(sources[column]).Slice(from, taken), stage.Data, column, filled, stage.Memory.Span);
                 (from, filled) = (from + taken, filled + taken);
                 if (filled < stored.Rows)
                     continue;

@@ -13,7 +13,6 @@ internal sealed class ShardEvaluator(ShardModel shard, Action<string>? print, Ca
     private readonly double[] sharedGradient = new double[shard.Dimension], pageGradient = new double[shard.Dimension];
     private StanEvaluator? last;
     private PinnedMemory? copy;
-    private int[] scratch = [];
     private int copied = -1;
 
     public int Dimension => shard.Dimension;
@@ -91,12 +90,7 @@ internal sealed class ShardEvaluator(ShardModel shard, Action<string>? print, Ca
     private StanEvaluator Open(int page, bool isInPlace)
     {
         if (!isInPlace && copied != page)
-        {
-            if (copy is null)
-                (copy, scratch) = (new PinnedMemory(store.ColumnsOf(0).Length), new int[store.ColumnsOf(0).Rows]);
-            store.CopyPage(copied = page, scratch, copy);
-        }
-
+            store.CopyPage(copied = page, copy ??= new PinnedMemory(store.ColumnsOf(0).Length));
         StanEvaluator evaluator = Sized(store.ColumnsOf(page).Rows);
         evaluator.UseRows(isInPlace ? store.AddressOf(page) : copy!.Address, shard.PageTerms[page]);
         return evaluator;

@@ -31,6 +31,7 @@ public sealed class AcceptanceTests
               y' ~ normal(b' * T + columns_dot_self(T), s);
               to_vector(X) ~ normal(to_vector(diag_pre_multiply(w, rep_matrix(b', N))), s);
               target += -quad_form(crossprod(X), b);
+              head(y, N) ~ normal(block(X, 1, 2, N, 2) * b[1:2] + sub_col(X, 1, 1, N), s);
               V ~ multi_normal(b, diag_matrix(rep_vector(s, K)));
             }
             """,

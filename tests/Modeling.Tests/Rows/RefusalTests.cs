@@ -42,6 +42,7 @@ public sealed class RefusalTests
     [InlineData("vector[J] m = u; for (n in 1:N) m[1] = m[2] + y[n]; target += m;", Carried, "m")]
     [InlineData("real m = 0; for (v in y) m = v; target += m * a;", "what the last row left", "m")]
     [InlineData("real m = 0; for (j in 1:J) { target += m; for (v in y) m = v; }", "what the last row left", "m")]
+    [InlineData("vector[J] m; for (j in 1:J) { for (v in y) m[1] = v; m[j] = 0; } target += m;", "what the last row left", "m")]
     [InlineData("for (n in 1:N) { if (z[n]) break; y[n] ~ normal(a, s); }", "leaves the loop over rows early", "break;")]
     [InlineData("for (n in 1:N) for (m in 1:N) target += y[n] * y[m] * a;", Pairs, "for (m in 1:N) target += y[n] * y[m] * a;")]
     [InlineData("for (n in 1:N) y ~ normal(w[n], s);", Pairs, "y")]

@@ -1,10 +1,12 @@
 using Catena.Modeling.Data;
 using Catena.Modeling.Emission;
+using Catena.Modeling.Library;
 using Catena.Modeling.Models;
 using Catena.Modeling.Rows;
 using Catena.Modeling.Tests.Compiler;
 using Catena.Modeling.Text;
 using Catena.Numerics.Randomness;
+using Catena.Numerics.Special;
 
 namespace Catena.Modeling.Tests.Rows;
 
@@ -80,6 +82,13 @@ public sealed class ShardTests
         SplitModel.AssertClose([.. once.Zip(none, (all, prior) => prior + Rows / 1000 * (all - prior))], whole, "repeated rows");
         Assert.Contains("use more shards", Assert.Throws<InputException>(
             () => model.Split.BindRows(model.Values, model.Layout, 30_000_000, [], 1, default)).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void RememberedLogFactorialsHaveTheSameBits()
+    {
+        double[] arguments = [-1, 0, 1, 2, 2.5, 3, 1023, 1024, 4294967299, double.NaN];
+        Assert.All([.. arguments, .. arguments], x => Assert.Equal(SpecialFunctions.LogGamma(x), LogFactorials.LogGamma(x)));
     }
 
     [Fact]
