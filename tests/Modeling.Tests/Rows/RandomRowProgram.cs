@@ -18,10 +18,15 @@ internal sealed class RandomRowProgram(int seed)
         }
         model {
           real t = a; real r = s; vector[2] m = e[1:2]; vector[N] v = b[1] * w;
-          {{Statements(3, null, null)}}
+          {{Body()}}
           target += {{Pick("t", "r", "m", "v", "m[1] * a", "t + sum(m)", "sin(v)", "sin(r)")}};
         }
         """;
+
+    /// <summary>Most faults would hide in a short loop over rows, so half the programs are that alone.</summary>
+    private string Body() => Below(2) == 0
+        ? Statements(3, null, null)
+        : $"for (n in 1:N) {{ {Statements(Below(2), "n", null)} target += a * {Place("n", null)}; }}";
 
     private int Below(int count) => (int)(rng.NextUInt64() % (ulong)count);
 
