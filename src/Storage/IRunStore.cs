@@ -22,10 +22,18 @@ internal interface IRunStore : IDisposable
     /// <summary>The runs that are queued or running, oldest first.</summary>
     Task<IReadOnlyList<RunRecord>> ListUnfinishedRuns();
 
-    /// <summary>Removes a run, its draws, and the inputs that no other run uses.</summary>
+    /// <summary>Removes a run, its draws, and the inputs and rows that no other run uses. The run need not have been created.</summary>
     Task DeleteRun(Guid id);
 
     Task<IReadOnlyList<RunInput>> ReadInputs(Guid run);
+
+    /// <summary>
+    /// Adds a block of rows to each shard of a run that is yet to be created. Rows that are left without a run for a day are removed.
+    /// </summary>
+    Task AddRows(Guid run, int block, IReadOnlyList<byte[]> shards);
+
+    /// <summary>Null when there is no such block.</summary>
+    Task<byte[]?> ReadRows(Guid run, int shard, int block);
 
     /// <summary>Records the columns and the time that compiling took, unless they are known already.</summary>
     Task SetLayout(Guid run, string layout, double compileSeconds);
@@ -66,9 +74,9 @@ internal interface IRunStore : IDisposable
     Task<Checkpoint?> LatestCheckpoint(Guid run, int chain);
 
     /// <summary>
-    /// Stores a segment's draws and state. False, and nothing changes, when <paramref name="from"/> is no longer the latest.
+    /// Stores the draws and states of segments of different chains. False, and nothing changes, when any checkpoint is not the latest.
     /// </summary>
-    Task<bool> CommitIfLatest(Checkpoint from, Segment segment);
+    Task<bool> CommitIfLatest(IReadOnlyList<(Checkpoint From, Segment To)> segments);
 
     /// <summary>Passes on each block of one column group that holds any of the draws asked for, by chain and then by draw.</summary>
     Task ReadBlocks(Guid run, BlockQuery query, Action<int, DrawBlock> receive);
@@ -82,6 +90,9 @@ internal static class RunStore
     /// <summary>The checkpoint of a chain that is known to have existed.</summary>
     public static async Task<Checkpoint> RequireCheckpoint(this IRunStore store, Guid run, int chain) =>
         await store.LatestCheckpoint(run, chain) ?? throw Deleted();
+
+    public static Task<bool> CommitIfLatest(this IRunStore store, Checkpoint from, Segment segment) =>
+        store.CommitIfLatest([(from, segment)]);
 
     private static StoreException Deleted() => new("the run has been deleted");
 }

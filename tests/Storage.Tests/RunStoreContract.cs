@@ -62,8 +62,8 @@ public abstract class RunStoreContract
 
     [Theory]
     [InlineData(0)]
-    [InlineData(SqlRunStore.PartLength)]
-    [InlineData(2 * SqlRunStore.PartLength + 1)]
+    [InlineData(StoredContents.PartLength)]
+    [InlineData(2 * StoredContents.PartLength + 1)]
     public async Task SharedInputsOutliveTheFirstRunThatHadThem(int length)
     {
         byte[] content = new byte[length];
@@ -125,8 +125,45 @@ public abstract class RunStoreContract
         Assert.Equal((1L, winner, (byte)winner), (latest.Version, latest.Progress.Draws, latest.State[0]));
         Assert.True(latest.Progress is { Warmup: 7, WarmupSeconds: 1, SamplingSeconds: > 2, Silo: "here", Live: [9] });
         List<int> blocks = [];
-        await store.ReadBlocks(run.Id, new BlockQuery(0, null, 0, 100), (_, block) => blocks.Add(block.Draws));
+        await store.ReadBlocks(run.Id, new BlockQuery(0, 0, int.MaxValue, 0, 100), (_, block) => blocks.Add(block.Draws));
         Assert.Equal([winner], blocks);
+    }
+
+    [Fact]
+    public async Task SeveralChainsAreCommittedAllOrNoneAndMayStartOver()
+    {
+        using IRunStore store = await Open();
+        NewRun run = Run("a");
+        await store.CreateRun(run);
+        Checkpoint first = await store.LatestCheckpoint(run.Id, 0), stale = await store.LatestCheckpoint(run.Id, 1);
+        await Append(store, run.Id, 1, 5);
+
+        Assert.False(await store.CommitIfLatest([(first, After(first, 3)), (stale, After(stale, 3))]));
+        Assert.Equal([0, 5], (await store.ReadProgress(run.Id)).Select(chain => chain.Draws));
+
+        Checkpoint latest = await store.LatestCheckpoint(run.Id, 1);
+        Assert.True(await store.CommitIfLatest([(first, After(first, 3)), (latest, After(stale, 2) with { StartsOver = true })]));
+        Assert.Equal([Value(1, 0, 4), Value(1, 1, 4)], (await new StoredDraws(store, run.Id, Columns, [2], 1).ReadColumns(4, 1))[0]);
+        Assert.Equal([3, 2], (await store.ReadProgress(run.Id)).Select(chain => chain.Draws));
+    }
+
+    [Fact]
+    public async Task RowsAreStoredAheadOfTheirRunAndOutliveAnotherThatSharesThem()
+    {
+        using IRunStore store = await Open();
+        (Guid coming, NewRun other) = (Guid.NewGuid(), Run("other"));
+        byte[] large = [.. Enumerable.Range(0, StoredContents.PartLength + 5).Select(i => (byte)(i % 251))];
+        foreach (Guid run in (Guid[])[coming, coming, other.Id])
+            await store.AddRows(run, 0, [[1, 2], large]);
+        await store.CreateRun(other);
+        await store.DeleteRun(other.Id);
+
+        Assert.Equal([1, 2], await store.ReadRows(coming, 0, 0));
+        Assert.True((await store.ReadRows(coming, 1, 0)).SequenceEqual(large));
+        Assert.Null(await store.ReadRows(coming, 0, 1));
+        Assert.Null(await store.ReadRows(other.Id, 0, 0));
+        await store.DeleteRun(coming);
+        Assert.Null(await store.ReadRows(coming, 0, 0));
     }
 
     [Fact]

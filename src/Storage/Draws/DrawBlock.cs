@@ -6,10 +6,8 @@ using System.Runtime.InteropServices;
 
 namespace Catena.Storage.Draws;
 
-/// <summary>
-/// The draws from <paramref name="FirstDraw"/> up to <paramref name="EndDraw"/> of one column group, for one chain or all.
-/// </summary>
-internal readonly record struct BlockQuery(int Group, int? Chain, int FirstDraw, int EndDraw);
+/// <summary>The draws from <paramref name="FirstDraw"/> up to <paramref name="EndDraw"/> of one column group, for some chains.</summary>
+internal readonly record struct BlockQuery(int Group, int FirstChain, int LastChain, int FirstDraw, int EndDraw);
 
 /// <summary>
 /// Consecutive draws of one chain for one group of columns. The bytes are a codec number, a CRC-32C of the rest, and then eight planes,

@@ -3,9 +3,10 @@ using System.Buffers;
 namespace Catena.Storage.Draws;
 
 /// <summary>
-/// The first so many draws of each chain of a run. Blocks never change once stored, so this is a stable view of a run that is still going.
+/// The first so many draws of consecutive chains of a run, numbered from the first of them. Blocks never change once stored, so this is
+/// a stable view of a run that is still going.
 /// </summary>
-internal sealed class StoredDraws(IRunStore store, Guid run, int columns, IReadOnlyList<int> lengths)
+internal sealed class StoredDraws(IRunStore store, Guid run, int columns, IReadOnlyList<int> lengths, int firstChain = 0)
 {
     public int Columns => columns;
 
@@ -47,9 +48,11 @@ internal sealed class StoredDraws(IRunStore store, Guid run, int columns, IReadO
         long received = 0;
         for (int group = first / DrawBlock.GroupWidth; group * DrawBlock.GroupWidth < first + count; group++)
         {
-            await store.ReadBlocks(run, new BlockQuery(group, onlyChain, firstDraw, endDraw), (chain, block) =>
+            BlockQuery query =
+                new(group, firstChain + (onlyChain ?? 0), firstChain + (onlyChain ?? lengths.Count - 1), firstDraw, endDraw);
+            await store.ReadBlocks(run, query, (stored, block) =>
             {
-                int from = Math.Max(firstDraw, block.FirstDraw);
+                int chain = stored - firstChain, from = Math.Max(firstDraw, block.FirstDraw);
                 int draws = Math.Min(Math.Min(endDraw, lengths[chain]), block.FirstDraw + block.Draws) - from;
                 if (draws <= 0)
                     return;

@@ -61,6 +61,7 @@ internal static class PostgresSchema
             PRIMARY KEY (grain, name)
         );
         """,
+        "ALTER TABLE contents ALTER COLUMN bytes SET STORAGE EXTERNAL;",
     ];
 
     public static IReadOnlyList<string> Steps => [.. Schema.Steps("BYTEA").Select((step, i) => step + OwnParts.ElementAtOrDefault(i))];

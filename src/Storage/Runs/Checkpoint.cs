@@ -27,4 +27,8 @@ internal sealed record Checkpoint(Guid Run, int Chain, long Version, ChainProgre
 /// <param name="Progress">Totals at its end. The store adds the time that storing takes.</param>
 /// <param name="State">The state at its end.</param>
 /// <param name="Blocks">The new draws.</param>
-internal sealed record Segment(ChainProgress Progress, byte[] State, IReadOnlyList<DrawBlock> Blocks);
+internal sealed record Segment(ChainProgress Progress, byte[] State, IReadOnlyList<DrawBlock> Blocks)
+{
+    /// <summary>Whether the chain's earlier draws are removed, as when a merge is made again from longer chains.</summary>
+    public bool StartsOver { get; init; }
+}

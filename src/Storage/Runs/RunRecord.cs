@@ -1,4 +1,4 @@
-using System.Security.Cryptography;
+using Catena.Storage.Sql;
 
 namespace Catena.Storage.Runs;
 
@@ -23,7 +23,7 @@ internal readonly record struct DrawTarget(int Draws, bool MayGrow);
 /// <param name="Content">Its bytes.</param>
 internal sealed record RunInput(string Role, string Name, byte[] Content)
 {
-    public string Hash { get; } = Convert.ToHexStringLower(SHA256.HashData(Content));
+    public string Hash { get; } = StoredContents.HashOf(Content);
 }
 
 /// <summary>Who is to work on a run.</summary>

@@ -72,6 +72,16 @@ internal static class Schema
         ALTER TABLE chains ADD COLUMN losses INTEGER NOT NULL DEFAULT 0;
         CREATE INDEX runs_by_state ON runs (state);
         """,
+        """
+        CREATE TABLE row_blocks (
+            run TEXT NOT NULL,
+            shard INTEGER NOT NULL,
+            block INTEGER NOT NULL,
+            hash TEXT NOT NULL,
+            stored_unix_ms BIGINT NOT NULL,
+            PRIMARY KEY (run, shard, block)
+        );
+        """,
     ];
 
     public static StoreException TooNew(string store, int format, int newest) => new(

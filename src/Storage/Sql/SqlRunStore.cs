@@ -8,9 +8,6 @@ namespace Catena.Storage.Sql;
 /// <summary>The store, in SQL that is not particular to one engine.</summary>
 internal sealed class SqlRunStore(IDatabase database) : IRunStore
 {
-    /// <summary>Contents are cut into parts of this size, well under any engine's limit on one value.</summary>
-    internal const int PartLength = 4 << 20;
-
     private const string RunColumns =
         "id, name, created_unix_ms, job, layout, compile_seconds, state, failure, target_draws, target_may_grow, "
         + "fingerprint, coordinator, drive, takeovers";
@@ -21,6 +18,8 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
     private const string IsUnfinished = "state IN (0, 1)";
 
     private const string InDrive = "id = @p0 AND drive = @p1";
+
+    private const string IsLatest = "run = @p0 AND chain = @p1 AND version = @p2";
 
     private const string ProgressColumns = "warmup, draws, warmup_seconds, sampling_seconds, silo, live, losses";
 
@@ -38,14 +37,7 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         if (added == 0)
             return await sql.Visit("SELECT 1 FROM runs WHERE id = @p0", _ => { }, run.Id) > 0;
 
-        foreach (RunInput input in run.Inputs)
-        {
-            await sql.Execute(
-                "INSERT INTO inputs (run, role, name, hash) VALUES (@p0, @p1, @p2, @p3)", run.Id, input.Role, input.Name, input.Hash);
-            await sql.ExecuteEach(
-                "INSERT INTO contents (hash, part, bytes) VALUES (@p0, @p1, @p2) ON CONFLICT (hash, part) DO NOTHING", Parts(input));
-        }
-
+        await StoredContents.AddInputs(sql, run);
         object?[][] chains = [.. Enumerable.Range(0, run.Chains).Select(chain => new object?[] { run.Id, chain })];
         await sql.ExecuteEach("INSERT INTO chains (run, chain) VALUES (@p0, @p1)", chains);
         await sql.ExecuteEach("INSERT INTO checkpoints (run, chain) VALUES (@p0, @p1)", chains);
@@ -67,28 +59,21 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         {
             await database.LockContents(sql);
             await sql.Execute("DELETE FROM runs WHERE id = @p0", id);
-            return await sql.Execute("DELETE FROM contents WHERE hash NOT IN (SELECT hash FROM inputs)");
+            return await StoredContents.Release(sql, id);
         });
         await database.Reclaim(id);
     }
 
-    public async Task<IReadOnlyList<RunInput>> ReadInputs(Guid run)
-    {
-        List<Part> parts = await Query(
-            "SELECT role, name, i.hash, bytes FROM inputs i LEFT JOIN contents c ON c.hash = i.hash WHERE run = @p0 ORDER BY role, part",
-            row => new Part(row.GetString(0), row.GetString(1), row.GetString(2), Bytes(row, 3)), run);
-        List<RunInput> inputs = [];
-        foreach (IGrouping<string, Part> role in parts.GroupBy(part => part.Role))
-        {
-            using MemoryStream content = new(role.Sum(part => part.Bytes.Length));
-            foreach (Part part in role)
-                content.Write(part.Bytes);
-            RunInput input = new(role.Key, role.First().Name, content.GetBuffer());
-            inputs.Add(input.Hash == role.First().Hash ? input : throw new StoreException($"the stored copy of {input.Name} is damaged"));
-        }
+    public Task<IReadOnlyList<RunInput>> ReadInputs(Guid run) => database.Read(sql => StoredContents.ReadInputs(sql, run));
 
-        return inputs;
-    }
+    public Task AddRows(Guid run, int block, IReadOnlyList<byte[]> shards) => database.Write(async sql =>
+    {
+        await database.LockContents(sql);
+        await StoredContents.AddRows(sql, run, block, shards);
+        return true;
+    });
+
+    public Task<byte[]?> ReadRows(Guid run, int shard, int block) => database.Read(sql => StoredContents.ReadRows(sql, run, shard, block));
 
     public Task SetLayout(Guid run, string layout, double compileSeconds) =>
         Execute("UPDATE runs SET layout = @p1, compile_seconds = @p2 WHERE id = @p0 AND layout IS NULL", run, layout, compileSeconds);
@@ -151,32 +136,28 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         $"SELECT {ProgressColumns}, version, state FROM chains JOIN checkpoints USING (run, chain) WHERE run = @p0 AND chain = @p1",
         row => new Checkpoint(run, chain, row.GetInt64(7), ToProgress(row), Bytes(row, 8)), run, chain)).FirstOrDefault();
 
-    public Task<bool> CommitIfLatest(Checkpoint from, Segment segment) => database.Write(async sql =>
+    public Task<bool> CommitIfLatest(IReadOnlyList<(Checkpoint From, Segment To)> segments) => database.Write(async sql =>
     {
-        long started = Stopwatch.GetTimestamp();
-        int moved = await sql.Execute(
-            "UPDATE checkpoints SET version = version + 1, state = @p3 WHERE run = @p0 AND chain = @p1 AND version = @p2",
-            from.Run, from.Chain, from.Version, segment.State);
-        if (moved == 0)
-            return false;
+        // Several are locked first, in one order, so that a refusal has changed nothing and two writers cannot deadlock.
+        foreach ((Checkpoint from, _) in segments.Count > 1 ? segments.OrderBy(segment => segment.From.Chain).ToArray() : [])
+        {
+            if (await sql.Execute($"UPDATE checkpoints SET version = version WHERE {IsLatest}", from.Run, from.Chain, from.Version) == 0)
+                return false;
+        }
 
-        await sql.ExecuteEach(
-            "INSERT INTO blocks (run, column_group, chain, first_draw, draws, width, bytes) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6)",
-            segment.Blocks.Select(block =>
-                new object?[] { from.Run, block.Group, from.Chain, block.FirstDraw, block.Draws, block.Columns, block.Bytes }));
-        ChainProgress to = segment.Progress;
-        await sql.Execute(
-            $"UPDATE chains SET ({ProgressColumns}) = (@p2, @p3, @p4, @p5, @p6, @p7, 0) WHERE run = @p0 AND chain = @p1",
-            from.Run, from.Chain, to.Warmup, to.Draws, to.WarmupSeconds,
-            to.SamplingSeconds + Stopwatch.GetElapsedTime(started).TotalSeconds,
-            to.Silo, to.Live);
+        foreach ((Checkpoint from, Segment to) in segments)
+        {
+            if (!await Commit(sql, from, to))
+                return false;
+        }
+
         return true;
     });
 
     public Task ReadBlocks(Guid run, BlockQuery query, Action<int, DrawBlock> receive)
     {
         // A read that is run again goes on after the last block that it delivered.
-        (int Chain, int FirstDraw) last = (query.Chain ?? 0, -1);
+        (int Chain, int FirstDraw) last = (query.FirstChain, -1);
         return database.Read(sql => sql.Visit(
             """
             SELECT chain, first_draw, draws, width, bytes FROM blocks
@@ -190,18 +171,33 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
                 last = (row.GetInt32(0), block.FirstDraw);
                 receive(last.Chain, block);
             },
-            run, query.Group, last.Chain, query.Chain ?? int.MaxValue, query.FirstDraw, query.EndDraw, last.FirstDraw));
+            run, query.Group, last.Chain, query.LastChain, query.FirstDraw, query.EndDraw, last.FirstDraw));
     }
 
     public void Dispose() => database.Dispose();
 
-    private static IEnumerable<object?[]> Parts(RunInput input)
+    private static async Task<bool> Commit(SqlSession sql, Checkpoint from, Segment segment)
     {
-        for (int part = 0; (long)part * PartLength < input.Content.Length; part++)
-        {
-            int start = part * PartLength;
-            yield return [input.Hash, part, input.Content.AsSpan(start, Math.Min(PartLength, input.Content.Length - start)).ToArray()];
-        }
+        long started = Stopwatch.GetTimestamp();
+        int moved = await sql.Execute(
+            $"UPDATE checkpoints SET version = version + 1, state = @p3 WHERE {IsLatest}",
+            from.Run, from.Chain, from.Version, segment.State);
+        if (moved == 0)
+            return false;
+
+        if (segment.StartsOver)
+            await sql.Execute("DELETE FROM blocks WHERE run = @p0 AND chain = @p1", from.Run, from.Chain);
+        await sql.ExecuteEach(
+            "INSERT INTO blocks (run, column_group, chain, first_draw, draws, width, bytes) VALUES (@p0, @p1, @p2, @p3, @p4, @p5, @p6)",
+            segment.Blocks.Select(block =>
+                new object?[] { from.Run, block.Group, from.Chain, block.FirstDraw, block.Draws, block.Columns, block.Bytes }));
+        ChainProgress to = segment.Progress;
+        await sql.Execute(
+            $"UPDATE chains SET ({ProgressColumns}) = (@p2, @p3, @p4, @p5, @p6, @p7, 0) WHERE run = @p0 AND chain = @p1",
+            from.Run, from.Chain, to.Warmup, to.Draws, to.WarmupSeconds,
+            to.SamplingSeconds + Stopwatch.GetElapsedTime(started).TotalSeconds,
+            to.Silo, to.Live);
+        return true;
     }
 
     private static RunRecord ToRun(DbDataReader row) => new()
@@ -234,6 +230,4 @@ internal sealed class SqlRunStore(IDatabase database) : IRunStore
         database.Read(sql => sql.Query(text, read, values));
 
     private Task<int> Execute(string text, params object?[] values) => database.Write(sql => sql.Execute(text, values));
-
-    private sealed record Part(string Role, string Name, string Hash, byte[] Bytes);
 }

@@ -94,7 +94,8 @@ public sealed class OutageTests(PostgresFixture fixture) : IClassFixture<Postgre
 
         relay.CutReplyAfter(1_050_000);
         List<int> seen = [];
-        await store.Runs.ReadBlocks(from.Run, new BlockQuery(0, null, 0, 20), (chain, block) => seen.Add(20 * chain + block.FirstDraw));
+        await store.Runs.ReadBlocks(
+            from.Run, new BlockQuery(0, 0, int.MaxValue, 0, 20), (chain, block) => seen.Add(20 * chain + block.FirstDraw));
         Assert.True(relay.Tripped.IsCompleted);
         Assert.Equal(Enumerable.Range(0, 40), seen);
     }
