@@ -71,6 +71,13 @@ internal sealed unsafe class CholeskyFactor
         }
     }
 
+    /// <summary>x becomes A⁻¹ x.</summary>
+    public void Divide(Span<double> vector)
+    {
+        Solve(vector);
+        SolveTransposed(vector);
+    }
+
     /// <summary>A⁻¹.</summary>
     public double[] Inverse()
     {
@@ -79,8 +86,7 @@ internal sealed unsafe class CholeskyFactor
         {
             Span<double> column = inverse.AsSpan(j * Size, Size);
             column[j] = 1;
-            Solve(column);
-            SolveTransposed(column);
+            Divide(column);
         }
 
         return inverse;

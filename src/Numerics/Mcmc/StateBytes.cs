@@ -9,6 +9,16 @@ internal static class StateBytes
             writer.Write(value);
     }
 
+    /// <summary>Bytes after their number.</summary>
+    public static void WriteCounted(this BinaryWriter writer, byte[] bytes)
+    {
+        writer.Write(bytes.Length);
+        writer.Write(bytes);
+    }
+
+    public static byte[] ReadCounted(this BinaryReader reader) =>
+        reader.ReadBytes((int)Math.Clamp(reader.ReadInt32(), 0, reader.BaseStream.Length));
+
     public static void ReadDoubles(this BinaryReader reader, Span<double> values)
     {
         foreach (ref double value in values)

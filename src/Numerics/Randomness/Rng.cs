@@ -52,6 +52,9 @@ internal record struct Rng(ulong S0, ulong S1, ulong S2, ulong S3)
         return result;
     }
 
+    /// <summary>A whole number from zero up to, but not including, a positive count. The bias is below 2⁻³².</summary>
+    public int NextBelow(int count) => (int)Math.BigMul(NextUInt64(), (ulong)count, out _);
+
     /// <summary>Uniform on the open interval (0, 1).</summary>
     public double NextUniform() => ((NextUInt64() >> 12) + 0.5) * (1.0 / (1UL << 52));
 

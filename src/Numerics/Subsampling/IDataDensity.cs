@@ -12,7 +12,7 @@ internal interface IDataDensity
     /// <summary>Zero when the model is not split into rows, and an estimate is then exact.</summary>
     long Rows { get; }
 
-    /// <summary>The exact log density of each point and, unless that span is empty, its gradient. Each costs a pass over all rows.</summary>
+    /// <summary>The exact log density of each point and, unless that span is empty, its gradient. Each is a pass over all rows.</summary>
     void Evaluate(ReadOnlySpan<double> positions, Span<double> logDensities, Span<double> gradients);
 
     /// <summary>
