@@ -125,6 +125,10 @@ public sealed class CatenaClient : IAsyncDisposable
     public Task<Summary> SummarizeAsync(string run, CancellationToken cancellation = default) =>
         Call(async token => await Summaries.OfRun(await View(run), pool, token), cancellation);
 
+    /// <summary>The same for a merge of sub-posteriors as it was before weights from all the data corrected it.</summary>
+    public Task<Summary> SummarizeRawMergeAsync(string run, CancellationToken cancellation = default) =>
+        Call(async token => await Summaries.OfRun((await View(run)).RawMerge(), pool, token), cancellation);
+
     /// <summary>The stored draws of one column, such as <c>theta[2]</c> or <c>lp__</c>, indexed by chain and then by draw.</summary>
     public Task<double[][]> ReadDrawsAsync(string run, string variable, CancellationToken cancellation = default)
     {
@@ -136,6 +140,11 @@ public sealed class CatenaClient : IAsyncDisposable
     public Task<IReadOnlyList<string>> ExportAsync(
         string run, string folder, ExportFormat format = ExportFormat.Csv, CancellationToken cancellation = default) =>
         Call(async token => await Exporter.Export(await View(run), new OutputFolder(folder), format, token), cancellation);
+
+    /// <summary>The same for a merge of sub-posteriors before its correction.</summary>
+    public Task<IReadOnlyList<string>> ExportRawMergeAsync(
+        string run, string folder, ExportFormat format = ExportFormat.Csv, CancellationToken cancellation = default) =>
+        Call(async token => await Exporter.Export((await View(run)).RawMerge(), new OutputFolder(folder), format, token), cancellation);
 
     /// <summary>
     /// Stops a run, whichever process drives it, and waits a few seconds for it to stop. A run that has ended stays as it is.

@@ -8,7 +8,7 @@ public sealed record FitOptions
     /// <summary>The run's name in the store. By default the model's, with a number if that is taken.</summary>
     public string? Name { get; init; }
 
-    /// <summary>Only <c>nuts</c> is available.</summary>
+    /// <summary><c>nuts</c>, or with stochastic gradients <c>sgld</c>, <c>sghmc</c>, <c>sgnht</c>, <c>sgrld</c> or <c>sgrhmc</c>.</summary>
     public string Algorithm { get; init; } = "nuts";
 
     /// <summary>The number of chains.</summary>
@@ -45,6 +45,27 @@ public sealed record FitOptions
 
     /// <summary>The most doublings of a trajectory.</summary>
     public int MaxDepth { get; init; } = NutsSettings.DefaultMaxDepth;
+
+    /// <summary>How many shards to deal the rows to. With <see cref="Rows"/> alone there is one.</summary>
+    public int? Shards { get; init; }
+
+    /// <summary>The data variable that counts the rows, such as <c>N</c>. A table, or the model, may make it plain.</summary>
+    public string? Rows { get; init; }
+
+    /// <summary>How to merge shards: <c>exact</c> (the default), <c>consensus</c>, <c>gaussian</c> or <c>semiparametric</c>.</summary>
+    public string? Merge { get; init; }
+
+    /// <summary>For stochastic gradients, the rows of each step, over all shards. By default they are chosen.</summary>
+    public int? Batch { get; init; }
+
+    /// <summary>For stochastic gradients, the step size. By default it is chosen, and reported in <see cref="Summary.Checks"/>.</summary>
+    public double? StepSize { get; init; }
+
+    /// <summary>For stochastic gradients, whether to remove most noise by comparing each batch with itself at the mode.</summary>
+    public bool ControlVariates { get; init; } = true;
+
+    /// <summary>For stochastic gradients, whether steps are shaped by the curvature at the mode.</summary>
+    public bool Preconditioning { get; init; } = true;
 }
 
 /// <summary>Hears from work under way. The calls come one at a time, from any thread.</summary>
@@ -52,6 +73,9 @@ public sealed class RunObserver
 {
     /// <summary>Called when a run starts, a few times a second while it goes on, and when it ends.</summary>
     public Action<RunInfo>? Progress { get; init; }
+
+    /// <summary>Called while rows stream into the store, with their number so far and their share of the file, which may be NaN.</summary>
+    public Action<long, double>? Loading { get; init; }
 
     /// <summary>Called with the first few hundred lines from the model's <c>print</c> statements.</summary>
     public Action<string>? Print { get; init; }

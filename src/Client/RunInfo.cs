@@ -64,8 +64,29 @@ public sealed class RunInfo
     /// </summary>
     public double LiveRhat { get; internal init; }
 
-    /// <summary>In order.</summary>
+    /// <summary>In order. Until sub-posteriors have been merged, each stands where the slowest shard's chain of that number does.</summary>
     public IReadOnlyList<ChainInfo> Chains { get; internal init; } = [];
+
+    /// <summary>In order; empty unless the rows are split.</summary>
+    public IReadOnlyList<ShardInfo> Shards { get; internal init; } = [];
+
+    /// <summary>Such as <c>exact</c>; null unless the rows are split.</summary>
+    public string? Merge { get; internal init; }
+
+    /// <summary>What it is doing, when the chains' counts do not show that.</summary>
+    internal string? Stage { get; init; }
+}
+
+/// <summary>One shard of a run's rows.</summary>
+public sealed class ShardInfo
+{
+    internal ShardInfo(int rows, string? silo) => (Rows, Silo) = (rows, silo);
+
+    /// <summary>How many it has.</summary>
+    public int Rows { get; }
+
+    /// <inheritdoc cref="ChainInfo.Silo"/>
+    public string? Silo { get; }
 }
 
 /// <summary>What one chain has stored so far.</summary>

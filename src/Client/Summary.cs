@@ -31,6 +31,9 @@ public sealed class Summary
     /// <summary>The sampler's own checks, for each chain in order; empty for files without them.</summary>
     public IReadOnlyList<SamplerDiagnostics> Sampler { get; internal init; } = [];
 
+    /// <summary>The figures behind the verdict that are particular to the algorithm, such as a merge's <c>pareto_k</c>.</summary>
+    public IReadOnlyDictionary<string, double> Checks { get; internal init; } = new Dictionary<string, double>();
+
     /// <summary>The time that reading the data and compiling the model took when the run was submitted.</summary>
     public double CompileSeconds { get; internal init; } = double.NaN;
 

@@ -9,6 +9,8 @@ namespace Catena.Cli.Commands;
 /// <summary>The commands that read or steer stored runs. None of them starts a silo.</summary>
 internal static class RunCommands
 {
+    private static readonly Option<bool> Raw = new("--raw") { Description = "A merge of sub-posteriors as it was before its correction" };
+
     public static Command Runs() => new Command("runs", "List the runs in the store").Reports(
         (_, client, cancellation) => client.ListRunsAsync(cancellation), JsonReports.Runs, RunReports.Runs);
 
@@ -20,11 +22,13 @@ internal static class RunCommands
         JsonReports.Status,
         RunReports.Status);
 
-    public static Command Summary() => new Command("summary", "Summarise the draws that a run has stored so far") { Run, Strict, All }.Does(
-        async (parsed, cancellation) =>
+    public static Command Summary() => new Command("summary", "Summarise the draws that a run has stored so far") { Run, Raw, Strict, All }
+        .Does(async (parsed, cancellation) =>
         {
             await using CatenaClient client = parsed.OpenClient();
-            return parsed.Present(await client.SummarizeAsync(parsed.GetRequiredValue(Run), cancellation));
+            string run = parsed.GetRequiredValue(Run);
+            return parsed.Present(
+                await (parsed.GetValue(Raw) ? client.SummarizeRawMergeAsync(run, cancellation) : client.SummarizeAsync(run, cancellation)));
         });
 
     public static Command Cancel() => new Command("cancel", "Stop a run and keep its draws") { Run }.Reports(
@@ -48,7 +52,7 @@ internal static class RunCommands
         Option<string> output = new("--output") { Description = "Where the files go", HelpName = "FOLDER", Required = true };
         Option<string> format =
             new("--format") { Description = "csv (Stan CSV, one file a chain) or parquet [default: csv]", HelpName = "NAME" };
-        return new Command("export", "Write the draws that a run has stored so far to files") { Run, output, format }.Reports(
+        return new Command("export", "Write the draws that a run has stored so far to files") { Run, output, format, Raw }.Reports(
             async (parsed, client, cancellation) =>
             {
                 ExportFormat kind = parsed.GetValue(format) switch
@@ -58,8 +62,10 @@ internal static class RunCommands
                     var other =>
                         throw new InvalidInputException($"the format {Printable.Quote(other)} is not available; choose csv or parquet"),
                 };
-                string folder = parsed.GetRequiredValue(output);
-                IReadOnlyList<string> files = await client.ExportAsync(parsed.GetRequiredValue(Run), folder, kind, cancellation);
+                (string run, string folder) = (parsed.GetRequiredValue(Run), parsed.GetRequiredValue(output));
+                IReadOnlyList<string> files = await (parsed.GetValue(Raw)
+                    ? client.ExportRawMergeAsync(run, folder, kind, cancellation)
+                    : client.ExportAsync(run, folder, kind, cancellation));
                 if (kind == ExportFormat.Csv)
                     WarnOfOtherChains(folder, files);
                 return files;

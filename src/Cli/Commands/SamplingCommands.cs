@@ -15,7 +15,8 @@ internal static class SamplingCommands
     public static Command Fit()
     {
         FitOptions usual = new();
-        Option<string> algorithm = new("--algorithm") { Description = $"The sampler [default: {usual.Algorithm}]", HelpName = "NAME" };
+        Option<string> algorithm =
+            new("--algorithm") { Description = "nuts (the default), sgld, sghmc, sgnht, sgrld or sgrhmc", HelpName = "NAME" };
         Option<int?> chains = Number<int>("--chains", "Chains", usual.Chains);
         Option<int?> warmup = Number<int>("--warmup", "Warm-up iterations a chain", usual.Warmup);
         Option<int?> draws = Number<int>("--draws", "Draws to store a chain", usual.Draws);
@@ -32,12 +33,13 @@ internal static class SamplingCommands
         Option<bool> detach = new("--detach") { Description = "Return once the cluster has the run" };
         Command command = new("fit", "Fit a model to data")
         {
-            ModelFile, Data, algorithm, chains, warmup, draws, thin, seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth, name,
-            detach, OutputTo, Strict, All,
+            ModelFile, Data, Bind, algorithm, chains, warmup, draws, thin, seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth,
+            name, detach, OutputTo, Strict, All,
         };
+        ShardOptions.AddTo(command);
         return command.Does((parsed, cancellation) =>
         {
-            FitOptions options = new()
+            FitOptions options = ShardOptions.Read(parsed) with
             {
                 Name = parsed.GetValue(name),
                 Algorithm = parsed.GetValue(algorithm) ?? usual.Algorithm,
@@ -107,8 +109,10 @@ internal static class SamplingCommands
             throw new InvalidInputException("--output and --strict need the finished run, so with --detach give them to 'catena watch'");
 
         await using CatenaClient client = parsed.OpenClient();
-        RunObserver observer = new() { Print = Terminal.Say, Warning = warning => Terminal.Say($"warning: {warning}") };
-        return parsed.Present(await submit(client, observer), JsonReports.Status, run =>
+        RunInfo submitted;
+        using (ProgressDisplay display = new(Terminal.WriteError, Terminal.ErrorSize, TimeProvider.System))
+            submitted = await submit(client, display.Observer);
+        return parsed.Present(submitted, JsonReports.Status, run =>
         [
             FormattableString.Invariant(
                 $"Run '{run.Name}' has begun, with seed {run.Seed}. To follow it: {CommandFor(parsed, "watch", run.Name)}"),

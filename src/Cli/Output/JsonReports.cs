@@ -43,6 +43,10 @@ internal static class JsonReports
             json.WriteNumber("max_depth_hits", chain.MaxDepthHits);
             json.WriteReal("ebfmi", chain.Ebfmi);
         });
+        json.WriteStartObject("checks");
+        foreach ((string name, double value) in summary.Checks)
+            json.WriteReal(name, value);
+        json.WriteEndObject();
         json.WriteStartObject("timing");
         json.WriteReal("compile_seconds", summary.CompileSeconds);
         json.WriteReal("chain_seconds", summary.ChainSeconds);
@@ -115,6 +119,12 @@ internal static class JsonReports
             json.WriteNumber("warmup", chain.Warmup);
             json.WriteNumber("draws", chain.Draws);
             json.WriteString("silo", chain.Silo);
+        });
+        json.WriteString("merge", run.Merge);
+        json.WriteObjects("shards", run.Shards, shard =>
+        {
+            json.WriteNumber("rows", shard.Rows);
+            json.WriteString("silo", shard.Silo);
         });
     }
 

@@ -15,12 +15,14 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
     private const double LeastSecondsBetweenLines = 5;
 
     private readonly Dictionary<int, Pace> paces = [];
+    private readonly long created = clock.GetTimestamp();
     private RunInfo? first;
     private long began;
     private double lastLineSeconds;
     private int drawnLines;
 
-    public RunObserver Observer => new() { Progress = Show, Print = Say, Warning = warning => Say($"warning: {warning}") };
+    public RunObserver Observer =>
+        new() { Progress = Show, Loading = ShowLoading, Print = Say, Warning = warning => Say($"warning: {warning}") };
 
     public void Dispose() => write(Erase());
 
@@ -35,12 +37,32 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
 
     private void Say(string message) => write($"{Erase()}{Terminal.Safe(message)}\n");
 
+    private void ShowLoading(long rows, double share)
+    {
+        double seconds = clock.GetElapsedTime(created).TotalSeconds;
+        string done = share > 0 ? Invariant($", {Math.Floor(100 * share)}%{Left(seconds * (1 - share) / share)}") : "";
+        string line = Invariant($"Reading the data: {rows:N0} rows after {Duration(seconds)}{done}");
+        if (terminalSize() is { } size)
+            Draw([line], size.Width);
+        else if (IsLineDue(seconds))
+            Say(line);
+    }
+
+    /// <summary>Plain lines grow rarer, so a run of days does not fill a log.</summary>
+    private bool IsLineDue(double seconds)
+    {
+        bool isDue = seconds - lastLineSeconds >= Math.Max(LeastSecondsBetweenLines, seconds / 10);
+        lastLineSeconds = isDue ? seconds : lastLineSeconds;
+        return isDue;
+    }
+
     private void Show(RunInfo run)
     {
         if (first is null)
         {
             string plan = Invariant($"{Count(run.Chains.Count, "chain")}, {run.Warmup} warm-up and {Count(run.TargetDraws, "draw")} each");
-            Say(Invariant($"Run '{run.Name}': {plan}, seed {run.Seed}"));
+            Say(Invariant($"Run '{run.Name}': {plan}{RunReports.Split(run)}, seed {run.Seed}"));
+            lastLineSeconds = 0;
         }
 
         if (first is null || run.Status == RunStatus.Queued)
@@ -59,17 +81,16 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
         // A chain that is still waiting for a core has no pace of its own.
         double gained = share - first.Chains.Average(chain => Iterations(run, chain)) / Needed(run);
         double allLeft = double.IsFinite(left.Max()) ? left.Max() : seconds * (1 - share) / gained;
-        string overall = Invariant($"{Math.Floor(100 * share)}% after {Duration(seconds)}{Left(allLeft)}{RunReports.Rhat(run)}");
+        string overall = run.Stage is { } stage ? $"{Duration(seconds)} so far: {stage}" : Invariant(
+            $"{Math.Floor(100 * share)}% after {Duration(seconds)}{Left(allLeft)}{RunReports.Rhat(run)}");
         if (terminalSize() is { } size)
         {
             int bars = Math.Clamp(size.Height - 3, 0, MostBars);
             string last = overall + Hidden(run.Chains.Count - bars);
             Draw([.. run.Chains.Take(bars).Select((_, index) => Bar(run, index, left[index])), last], size.Width);
         }
-        else if (seconds - lastLineSeconds >= Math.Max(LeastSecondsBetweenLines, seconds / 10))
+        else if (IsLineDue(seconds))
         {
-            // The lines grow rarer, so a run of days does not fill a log.
-            lastLineSeconds = seconds;
             string draws = string.Join(' ', run.Chains.Take(MostBars).Select(chain => chain.Draws));
             string silos = string.Join(' ', run.Chains.Take(MostBars).Select(chain => Silo(chain) ?? "-"));
             string places = run.Chains.Any(chain => Silo(chain) is not null) ? $" on {silos}" : "";

@@ -20,8 +20,8 @@ internal static class RunReports
 
     public static IEnumerable<string> Status(RunInfo run) =>
     [
-        Invariant($"Run '{run.Name}', {run.Status.Word()}: {run.Algorithm}, seed {run.Seed}{Rhat(run)}"),
-        .. (run.Failure ?? run.Waiting)?.Split('\n') ?? [],
+        Invariant($"Run '{run.Name}', {run.Status.Word()}: {run.Algorithm}{Split(run)}, seed {run.Seed}{Rhat(run)}"),
+        .. (run.Failure ?? run.Waiting ?? run.Stage)?.Split('\n') ?? [],
         "",
         .. Table(
             [
@@ -33,6 +33,12 @@ internal static class RunReports
                 }),
             ],
             textColumns: 1),
+        .. run.Shards.Count == 0 ? [] : Table(
+            [
+                ["shard", "rows", "silo"],
+                .. run.Shards.Select((shard, index) => new[] { Invariant($"{index + 1}"), Invariant($"{shard.Rows}"), shard.Silo ?? "-" }),
+            ],
+            textColumns: 1).Prepend(""),
     ];
 
     public static IEnumerable<string> Nodes(IReadOnlyList<NodeInfo> nodes) => nodes.Count == 0 ? ["No silo has joined this store."] : Table(
@@ -45,6 +51,11 @@ internal static class RunReports
             }),
         ],
         textColumns: 3);
+
+    /// <summary>A part of a line about a run; nothing unless its rows are split.</summary>
+    public static string Split(RunInfo run) => run.Shards.Count == 0 ? ""
+        : Invariant($", {run.Shards.Sum(shard => (long)shard.Rows):N0} rows in {Count(run.Shards.Count, "shard")}")
+            + (run.Merge == "exact" ? "" : $", {run.Merge} merge");
 
     /// <summary>The end of a line about a run; nothing until two chains have draws.</summary>
     public static string Rhat(RunInfo run) => double.IsNaN(run.LiveRhat) ? "" : $", R-hat so far {Fixed(run.LiveRhat, 3)}";

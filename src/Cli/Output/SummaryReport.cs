@@ -37,6 +37,10 @@ internal static class SummaryReport
             lines.Add(Invariant($"Sampler: {divergences}, {depthHits} at maximum tree depth, least E-BFMI {ebfmi}."));
         }
 
+        string[] checks =
+            [.. summary.Checks.Where(check => !double.IsNaN(check.Value)).Select(check => $"{check.Key} {Figure(check.Value)}")];
+        if (checks.Length > 0)
+            lines.AddRange(Wrap($"{string.Join(", ", checks)}.", "Checks: ", width));
         lines.AddRange(summary.Warnings.SelectMany(warning => Wrap(warning, "Warning: ", width)));
         lines.Add(!summary.Converged ? "Verdict: not converged. Do not rely on these figures yet."
             : summary.Warnings.Count > 0 ? "Verdict: converged, but see the warnings."
@@ -63,6 +67,8 @@ internal static class SummaryReport
             chosen.UnionWith(group);
         return [.. variables.Where(chosen.Contains)];
     }
+
+    private static string Figure(double value) => Math.Abs(value) is >= 100 and < 1e9 ? Fixed(value, 0) : Invariant($"{value:G3}");
 
     private static string[] Row(Estimate variable) =>
     [

@@ -15,7 +15,11 @@ namespace Catena.Client.Formats;
 /// <param name="StepSize">The adapted step size.</param>
 /// <param name="InverseMass">The adapted diagonal; empty for a model without parameters.</param>
 internal sealed record StanCsvHeader(
-    string Model, int Chain, ulong Seed, NutsSettings Settings, int Thin, int Rows, double StepSize, IReadOnlyList<double> InverseMass);
+    string Model, int Chain, ulong Seed, NutsSettings Settings, int Thin, int Rows, double StepSize, IReadOnlyList<double> InverseMass)
+{
+    /// <summary>What made the draws, if NUTS did not. Its settings and adaptation are then left out.</summary>
+    public string? OtherAlgorithm { get; init; }
+}
 
 /// <summary>Writes one chain as Stan CSV, a row at a time. Numbers take the shortest form that reads back to the same bits.</summary>
 internal sealed class StanCsvWriter
@@ -44,19 +48,16 @@ internal sealed class StanCsvWriter
             #     num_warmup = {header.Settings.Warmup}
             #     save_warmup = 0
             #     thin = {header.Thin}
-            #     adapt
-            #       engaged = {(header.Settings.Warmup > 0 ? 1 : 0)}
-            #       delta = {header.Settings.TargetAcceptance}
-            #     algorithm = hmc
-            #       hmc
-            #         engine = nuts
-            #           nuts
-            #             max_depth = {header.Settings.MaxDepth}
-            #         metric = diag_e
+            {(header.OtherAlgorithm is { } other ? $"#     algorithm = {other}" : NutsSettingsOf(header))}
             # id = {header.Chain}
             # random
             #   seed = {header.Seed}
             {string.Join(',', columns.Select(ColumnNames.ToStanCsv))}
+
+            """));
+        if (header.OtherAlgorithm is not null)
+            return;
+        WriteText(Invariant($"""
             # Adaptation terminated
             # Step size = {header.StepSize}
             # Diagonal elements of inverse mass matrix:
@@ -97,6 +98,18 @@ internal sealed class StanCsvWriter
             """));
         output.Flush();
     }
+
+    private static string NutsSettingsOf(StanCsvHeader header) => Invariant($"""
+        #     adapt
+        #       engaged = {(header.Settings.Warmup > 0 ? 1 : 0)}
+        #       delta = {header.Settings.TargetAcceptance}
+        #     algorithm = hmc
+        #       hmc
+        #         engine = nuts
+        #           nuts
+        #             max_depth = {header.Settings.MaxDepth}
+        #         metric = diag_e
+        """);
 
     private static int Format(double value, Span<byte> cell)
     {

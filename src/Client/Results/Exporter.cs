@@ -1,4 +1,5 @@
 using Catena.Client.Formats;
+using Catena.Grains.Sampling;
 using Catena.Modeling.Text;
 using Catena.Numerics.Mcmc;
 using Catena.Storage.Runs;
@@ -36,10 +37,15 @@ internal static class Exporter
 
     private static async Task WriteCsv(RunView run, int chain, string[] columns, Stream stream, CancellationToken cancellation)
     {
-        Nuts kernel = (await run.ReadState(chain))?.Kernel ?? throw new InvalidDataException("the chain's checkpoint is missing");
+        ChainState state = await run.ReadState(chain) ?? throw new InvalidDataException("the chain's checkpoint is missing");
+        var nuts = state.Kernel as Nuts;
         ChainProgress progress = run.Chains[chain];
         StanCsvHeader header = new(
-            run.Record.Name, chain + 1, run.Job.Seed, run.Job.Sampler, run.Job.Thin, progress.Draws, kernel.StepSize, kernel.InverseMass());
+            run.Record.Name, chain + 1, run.Job.Seed, run.Job.Sampler, run.Job.Thin, progress.Draws, nuts?.StepSize ?? double.NaN,
+            nuts?.InverseMass() ?? [])
+        {
+            OtherAlgorithm = nuts is not null ? null : run.Job.HasSubPosteriors ? run.Job.Merge : run.Job.Algorithm,
+        };
         StanCsvWriter writer = new(stream, header, columns);
         await foreach ((_, double[] rows) in Stretches(run, chain))
         {

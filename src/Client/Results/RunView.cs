@@ -1,6 +1,7 @@
 using Catena.Client.Running;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
+using Catena.Grains.Sharding;
 using Catena.Modeling.Text;
 using Catena.Numerics.Diagnostics;
 using Catena.Numerics.Mcmc;
@@ -15,10 +16,14 @@ namespace Catena.Client.Results;
 internal sealed class RunView
 {
     private DrawLayout? layout;
+    private Findings? findings;
 
-    private RunView(IRunStore store, RunRecord record, RunStatus status, Attendance? attendance, IReadOnlyList<ChainProgress> chains)
+    private RunView(IRunStore store, RunRecord record, RunStatus status, Attendance? attendance, IReadOnlyList<ChainProgress> slots)
     {
-        (Store, Record, Chains, Job) = (store, record, chains, Job.FromJson(record.Job));
+        (Store, Record, Slots, Job) = (store, record, slots, Job.FromJson(record.Job));
+        Chains = [.. slots.Take(Job.Chains)];
+        bool isUnmerged = Job.HasSubPosteriors && Chains.Any(chain => chain.Draws < record.Target.Draws);
+        IReadOnlyList<ChainProgress> shown = isUnmerged ? [.. Enumerable.Range(0, Job.Chains).Select(SlowestSubChain)] : Chains;
         Info = new RunInfo
         {
             Name = record.Name,
@@ -31,10 +36,20 @@ internal sealed class RunView
             Thin = Job.Thin,
             TargetDraws = record.Target.Draws,
             LiveRhat = RunningMoments.MaxRhat(
-                [.. chains.Where(chain => chain.Live.Length > 0).Select(chain => RunningMoments.Restore(chain.Live))]),
-            Chains = [.. chains.Select(chain => new ChainInfo(chain.Warmup, chain.Draws, PlaceOf(chain)))],
+                [.. Chains.Where(chain => chain.Live.Length > 0).Select(chain => RunningMoments.Restore(chain.Live))]),
+            Chains = [.. shown.Select(chain => new ChainInfo(chain.Warmup, chain.Draws, PlaceOf(chain)))],
+            Shards =
+                [.. Enumerable.Range(0, Job.Shards).Select(k => new ShardInfo(Job.Rows!.CountOf(k), PlaceOf(slots[Job.Slots.Place(k)])))],
+            Merge = Job.Shards > 0 ? Job.Merge : null,
             Waiting = record.HasEnded ? null : attendance?.Reason,
+            Stage = status != RunStatus.Running ? null
+                : isUnmerged && shown.All(chain => chain.Draws >= record.Target.Draws) ? "merging, and checking against all the data"
+                : !Job.HasRounds || shown.Any(chain => chain.Warmup + chain.Draws > 0) ? null
+                : Job.Stochastic is null ? "loading the shards" : "finding the mode and the step size",
         };
+
+        ChainProgress SlowestSubChain(int chain) =>
+            Enumerable.Range(0, Job.Shards).Select(shard => slots[Job.Slots.SubChain(shard, chain)]).MinBy(sub => sub.Warmup + sub.Draws)!;
 
         string? PlaceOf(ChainProgress chain) =>
             status == RunStatus.Running && chain.Silo is { } silo && attendance!.IsAlive(silo) ? Node.AddressOf(silo) : null;
@@ -46,7 +61,14 @@ internal sealed class RunView
 
     public Job Job { get; }
 
-    public IReadOnlyList<ChainProgress> Chains { get; }
+    /// <summary>Every chain that the store has for the run, as <see cref="Grains.Jobs.Slots"/> numbers them.</summary>
+    public IReadOnlyList<ChainProgress> Slots { get; }
+
+    /// <summary>The chains whose draws are in view.</summary>
+    public IReadOnlyList<ChainProgress> Chains { get; private set; }
+
+    /// <summary>Whether those are a merge before its correction.</summary>
+    public bool IsRaw { get; private set; }
 
     public RunInfo Info { get; }
 
@@ -55,7 +77,9 @@ internal sealed class RunView
 
     public string[] ColumnNames => [.. Layout.Statistics, .. Layout.Elements().Select(element => element.Name)];
 
-    public StoredDraws Draws => new(Store, Record.Id, Layout.Columns, [.. Chains.Select(chain => chain.Draws)]);
+    public StoredDraws Draws => DrawsUpTo([.. Chains.Select(chain => chain.Draws)]);
+
+    private int FirstChain => IsRaw ? Job.Slots.Raw : 0;
 
     public static async Task<RunView> Read(Backend backend, IRunStore store, RunRecord record)
     {
@@ -81,7 +105,24 @@ internal sealed class RunView
     }
 
     /// <summary>The chain's latest state, which in a running run may be ahead of this view; null before its first segment.</summary>
-    public async Task<ChainState?> ReadState(int chain) => ChainState.Restore((await Store.RequireCheckpoint(Record.Id, chain)).State);
+    public async Task<ChainState?> ReadState(int chain) =>
+        ChainState.Restore((await Store.RequireCheckpoint(Record.Id, FirstChain + chain)).State, (await ReadFindings())?.Plan);
+
+    /// <summary>Null unless the run works in rounds, and has come so far.</summary>
+    public async Task<Findings?> ReadFindings() =>
+        findings ??= Job.HasRounds ? Findings.Restore((await Store.RequireCheckpoint(Record.Id, Job.Slots.Findings)).State) : null;
+
+    public StoredDraws DrawsUpTo(int[] lengths) => new(Store, Record.Id, Layout.Columns, lengths, FirstChain);
+
+    /// <exception cref="InputException">The run does not merge sub-posteriors.</exception>
+    public RunView RawMerge()
+    {
+        if (!Job.HasSubPosteriors)
+            throw new InputException($"run {Printable.Quote(Record.Name)} has no raw merge, since it does not merge sub-posteriors");
+        var raw = (RunView)MemberwiseClone();
+        (raw.Chains, raw.IsRaw) = ([.. Slots.Skip(Job.Slots.Raw).Take(Job.Chains)], true);
+        return raw;
+    }
 
     /// <exception cref="InputException">There is no such column.</exception>
     public async Task<double[][]> ReadColumn(string name)

@@ -2,10 +2,11 @@ using Catena.Client.Formats;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
+using Catena.Grains.Sharding;
 using Catena.Modeling.Models;
 using Catena.Modeling.Text;
 using Catena.Numerics.Diagnostics;
-using Catena.Storage.Draws;
+using Catena.Numerics.Subsampling;
 using static System.FormattableString;
 
 namespace Catena.Client.Results;
@@ -32,10 +33,7 @@ internal static class Summaries
         VariableSummary[] figures = new VariableSummary[run.Layout.Columns - first];
         Array.Fill(figures, new VariableSummary());
         if (length > 0)
-        {
-            StoredDraws draws = new(run.Store, run.Record.Id, run.Layout.Columns, lengths);
-            await ColumnSummaries.Visit(draws, first, pool, Keep, cancellation);
-        }
+            await ColumnSummaries.Visit(run.DrawsUpTo(lengths), first, pool, Keep, cancellation);
 
         JudgedVariable[] variables = [.. run.Layout.Elements().Zip(figures, (element, summary) => new JudgedVariable(
             element.Name, element.Variable.Kind == VariableKind.Parameter ? VariableRole.Parameter : VariableRole.Derived, summary))];
@@ -43,18 +41,23 @@ internal static class Summaries
         Verdict verdict = length == 0
             ? new Verdict(false, [])
             : Verdict.Judge(new Evidence(variables, chains, length, tallies.Health) { Settings = run.Job.Sampler });
-        string?[] warnings = [Unfinished(run, chains, length), GoalMissed(run, figures), .. verdict.Warnings, .. tallies.Warnings()];
+        (Verdict own, IReadOnlyList<(string, double)> checks) = OwnVerdict(run, length > 0 ? await run.ReadFindings() : null, tallies);
+        string?[] warnings =
+            [Unfinished(run, chains, length), GoalMissed(run, figures), .. own.Warnings, .. verdict.Warnings, .. tallies.Warnings()];
         return new Summary
         {
             Run = run.Info,
-            Converged = verdict.Converged && chains == lengths.Length,
+            Converged = verdict.Converged && own.Converged && chains == lengths.Length,
             Warnings = [.. warnings.OfType<string>()],
             Variables = [.. variables.Select(variable => new Estimate(variable))],
             Chains = chains,
             DrawsPerChain = length,
-            Sampler = [.. tallies.Health.Select(health => new SamplerDiagnostics(health))],
+            Sampler = run.Job.HasSubPosteriors || run.Job.Stochastic is not null
+                ? []
+                : [.. tallies.Health.Select(health => new SamplerDiagnostics(health))],
+            Checks = checks.ToDictionary(),
             CompileSeconds = run.Record.CompileSeconds,
-            ChainSeconds = run.Chains.Sum(chain => chain.WarmupSeconds + chain.SamplingSeconds),
+            ChainSeconds = run.Slots.Sum(chain => chain.WarmupSeconds + chain.SamplingSeconds),
         };
 
         bool Keep(int column, VariableSummary summary)
@@ -96,6 +99,17 @@ internal static class Summaries
         };
     }
 
+    /// <summary>What R-hat and ESS cannot see: a merge that is wrong, or the bias of steps that nothing corrects.</summary>
+    private static (Verdict Verdict, IReadOnlyList<(string, double)> Checks) OwnVerdict(RunView run, Findings? findings, Tallies tallies)
+    {
+        if (findings?.Check is { } check)
+            return (check.Judge(run.IsRaw, findings.NameOf), check.Figures);
+        if (findings?.Plan is not { } plan)
+            return (new Verdict(true, []), []);
+        StochasticVerdict verdict = StochasticVerdict.Judge(plan, tallies.StochasticChains, findings.NameOf);
+        return (new Verdict(verdict.IsTrustworthy, verdict.Warnings), verdict.Figures);
+    }
+
     private static string? Unfinished(RunView run, int chains, int length)
     {
         string? state = run.Info.Status switch
@@ -107,6 +121,7 @@ internal static class Summaries
             _ => "The run was interrupted",
         };
         return state is null ? null
+            : length == 0 && run.Job.HasSubPosteriors ? $"{state}, and its shards' draws are merged only when all have finished."
             : length == 0 ? $"{state}, and has stored no draws."
             : Invariant($"{state}. These figures rest on the first {length} draws of {chains} of its {run.Chains.Count} chains.");
     }
@@ -132,6 +147,8 @@ internal static class Summaries
 
         public List<ChainHealth> Health { get; } = [];
 
+        public List<StochasticChain> StochasticChains { get; } = [];
+
         public static async Task<Tallies> Read(RunView run)
         {
             Tallies tallies = new();
@@ -139,6 +156,8 @@ internal static class Summaries
             {
                 ChainState? state = await run.ReadState(chain);
                 tallies.Health.Add(state?.Health ?? new ChainHealth(0, 0, 0, double.NaN));
+                if (state?.Kernel is StochasticChain stochastic)
+                    tallies.StochasticChains.Add(stochastic);
                 tallies.hasMixedBuilds |= state?.HasMixedBuilds == true;
                 tallies.rejections += state?.Rejections ?? 0;
                 tallies.firstRejection ??= state?.Rejections > 0 ? state.FirstRejection : null;

@@ -63,22 +63,35 @@ internal sealed class ClusterDriver(ClusterBackend backend, RunObserver observer
         return new Crew(fingerprint, candidates[Random.Shared.Next(candidates.Length)].Id);
     }
 
-    /// <summary>Nothing is stored until the inputs have passed and the cluster has admitted this client.</summary>
+    /// <summary>Nothing is stored until the cluster has admitted this client, and nothing stays unless the inputs pass.</summary>
     private async Task<RunView> Start(Submission submission, Func<IRunStore, RunRecord, IGrainFactory, Task<RunView>> then)
     {
         using var preparing = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
-        Task<Prepared> preparation =
-            Prepare(new WorkCatalog(), submission.Run.Id, submission.Job, submission.Run.Inputs, check: true, preparing.Token);
+        TaskCompletionSource<IRunStore> admitted = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        Lazy<Task<IRunStore>> rowStore = new(admitted.Task);
+        (Task<Submission> loading, Task<Prepared> preparation) = Begin(new WorkCatalog(), submission, rowStore, preparing.Token);
+        bool isCreated = false;
         try
         {
             (PostgresStore store, Node[] workers) = await backend.RequireWorkers(Cancellation);
             await RefuseTakenName(submission);
             await using ClusterConnection connection = await ClusterConnection.Open(store, workers, backend.Certificates, Cancellation);
+            admitted.SetResult(store.Runs);
             for (bool isDone = false; !isDone; PassOnOutput())
-                isDone = await preparation.EndsWithin(Tick);
-            Submission ready = ForCrew(submission, await preparation, ChooseCrew(workers, Fingerprint.Current));
+                isDone = await preparation.WaitAsync(Cancellation).EndsWithin(Tick);
+            Prepared prepared = await preparation.WaitAsync(Cancellation);
+            Submission ready = ForCrew(await loading, prepared, ChooseCrew(workers, Fingerprint.Current));
             await Create(store.Runs, ready);
+            isCreated = true;
             return await then(store.Runs, await Wake(store.Runs, submission.Run.Id, connection.Grains), connection.Grains);
+        }
+        catch (Exception error) when (!isCreated && admitted.Task.IsCompleted && error is not StoreException { IsOutage: true })
+        {
+            await preparing.CancelAsync();
+            await loading.EndsWithin(LongSilence);
+            if (submission.Data is not null)
+                await (await admitted.Task).DeleteRun(submission.Run.Id).EndsWithin(6 * LongSilence);
+            throw;
         }
         finally
         {
@@ -115,31 +128,24 @@ internal sealed class ClusterDriver(ClusterBackend backend, RunObserver observer
         listeningTo = run.Crew.Coordinator;
         try
         {
-            return await Follow(store, run, now => Listen(grains, now, 2 * Tick));
+            return await Follow(store, run, now => Pause(grains, now));
         }
         finally
         {
             // The last lines may have been printed since the last call.
             listening = null;
             if (!Cancellation.IsCancellationRequested)
-                await Listen(grains, run with { Crew = run.Crew with { Coordinator = null }, State = RunState.Completed }, LongestCall);
+                await Listen(grains, run.Id, LongestCall);
         }
     }
 
-    /// <summary>Waits a moment, or until the coordinator's drive ends, and passes on what the model has printed.</summary>
-    private async Task Listen(IGrainFactory grains, RunRecord run, TimeSpan longest)
+    /// <summary>Waits a moment, or until the coordinator's drive ends.</summary>
+    private async Task Pause(IGrainFactory grains, RunRecord run)
     {
         if (run.Crew.Coordinator is { } silo && silo != listeningTo)
             (listeningTo, listening, printed) = (silo, null, 0);
-        listening ??= listeningTo is null ? null : grains.Coordinator(run.Id, listeningTo).Watch(printed);
-        if (listening is not null && !await listening.EndsWithin(longest))
-            return;
-
-        DriveReport? report = listening is { IsCompletedSuccessfully: true } ? await listening : null;
-        listening = null;
-        PassOn(report?.Printed ?? []);
-        printed += report?.Printed.Length ?? 0;
-        if (run.HasEnded)
+        DriveReport? report = await Listen(grains, run.Id, 2 * Tick);
+        if (listening is not null || run.HasEnded)
             return;
 
         // A drive that is over while the store says otherwise: a full disk has kept a failure from being recorded, or it is passing on.
@@ -149,5 +155,19 @@ internal sealed class ClusterDriver(ClusterBackend backend, RunObserver observer
         if (isOver && wasOver)
             await Task.Delay(Tick, Cancellation);
         wasOver = isOver;
+    }
+
+    /// <summary>Passes on what the model has printed. Null when the call was lost, or is still out and left for the next time.</summary>
+    private async Task<DriveReport?> Listen(IGrainFactory grains, Guid run, TimeSpan longest)
+    {
+        listening ??= listeningTo is null ? null : grains.Coordinator(run, listeningTo).Watch(printed);
+        if (listening is null || !await listening.EndsWithin(longest))
+            return null;
+
+        DriveReport? report = listening.IsCompletedSuccessfully ? await listening : null;
+        listening = null;
+        PassOn(report?.Printed ?? []);
+        printed += report?.Printed.Length ?? 0;
+        return report;
     }
 }

@@ -51,18 +51,18 @@ internal sealed class EmbeddedBackend : Backend
 
     public override Task<IReadOnlyList<NodeInfo>> ListNodes() => Task.FromResult<IReadOnlyList<NodeInfo>>([]);
 
+    /// <summary>The store, which is created for the sake of the run if there is none.</summary>
+    public Task<IRunStore> OpenFor(Guid run) => Exclusively(() => OpenOrFound(run));
+
     /// <summary>Adds a run, creating the store if need be. The run is locked before anyone can see it.</summary>
     public Task<HeldRun> Register(Submission submission) => Exclusively(async () =>
     {
         NewRun run = submission.Run;
-        store ??= await folder.OpenExisting();
-        if (store is null)
-            (store, founder) = (await folder.OpenOrCreate(), run.Id);
-
+        IRunStore runs = await OpenOrFound(run.Id);
         IDisposable held = await folder.TryLock(run.Id) ?? throw new StoreException($"cannot lock a run in the store {folder.Name}");
         try
         {
-            return new HeldRun(store, run.Id, (await RunSteps.Create(store, submission)).Name, held);
+            return new HeldRun(runs, run.Id, (await RunSteps.Create(runs, submission)).Name, held);
         }
         catch
         {
@@ -72,13 +72,17 @@ internal sealed class EmbeddedBackend : Backend
     });
 
     /// <summary>Takes back a run whose inputs proved bad, and the store too if it was made for that run alone.</summary>
-    public Task Withdraw(HeldRun run) => Exclusively(async () =>
+    /// <param name="run">Its key.</param>
+    /// <param name="held">Null if only its rows were stored.</param>
+    public Task Withdraw(Guid run, HeldRun? held) => Exclusively(async () =>
     {
-        await run.Store.DeleteRun(run.Id);
-        run.Dispose();
-        if (founder == run.Id && (await run.Store.ListRuns()).Count == 0 && !silo.Value.HasStore)
+        if (store is null)
+            return false;
+        await store.DeleteRun(run);
+        held?.Dispose();
+        if (founder == run && (await store.ListRuns()).Count == 0 && !silo.Value.HasStore)
         {
-            run.Store.Dispose();
+            store.Dispose();
             store = null;
             folder.RemoveUnused();
         }
@@ -92,6 +96,16 @@ internal sealed class EmbeddedBackend : Backend
             silo.Value.Dispose();
         store?.Dispose();
         opening.Dispose();
+    }
+
+    private async Task<IRunStore> OpenOrFound(Guid run)
+    {
+        store ??= await folder.OpenExisting();
+        if (store is null)
+            (store, founder) = (await folder.OpenOrCreate(), run);
+        else if (founder != run)
+            founder = null;
+        return store;
     }
 
     private async Task<T> Exclusively<T>(Func<Task<T>> change)

@@ -16,30 +16,34 @@ internal sealed class EmbeddedDriver(EmbeddedBackend backend, RunObserver observ
     {
         backend.StartSilo();
         using var preparing = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
-        Task<Prepared> preparation =
-            Prepare(backend.Catalog, submission.Run.Id, submission.Job, submission.Run.Inputs, check: true, preparing.Token);
+        Lazy<Task<IRunStore>> store = new(async () =>
+        {
+            await RefuseTakenName(submission);
+            return await backend.OpenFor(submission.Run.Id);
+        });
+        (Task<Submission> loading, Task<Prepared> preparation) = Begin(backend.Catalog, submission, store, preparing.Token);
+        HeldRun? run = null;
         try
         {
             await RefuseTakenName(submission);
+            Submission loaded = await loading.WaitAsync(Cancellation);
             await preparation.EndsWithin(backend.Timings.Patience);
             PassOnOutput();
             if (preparation.Exception?.InnerException is InputException)
                 await preparation;
-
-            using HeldRun run = await backend.Register(submission);
-            try
-            {
-                return await Drive(run, preparation, preparing);
-            }
-            catch (InputException)
-            {
-                await backend.Withdraw(run);
-                throw;
-            }
+            return await Drive(run = await backend.Register(loaded), preparation, preparing);
+        }
+        catch (Exception error) when (run is null ? store.IsValueCreated : error is InputException)
+        {
+            await preparing.CancelAsync();
+            await loading.EndsWithin(LongSilence);
+            await backend.Withdraw(submission.Run.Id, run);
+            throw;
         }
         finally
         {
             await preparing.CancelAsync();
+            run?.Dispose();
         }
     }
 
@@ -61,12 +65,12 @@ internal sealed class EmbeddedDriver(EmbeddedBackend backend, RunObserver observ
         backend.StartSilo();
         if (job.Fingerprint != Fingerprint.Current)
             Warn([Summaries.MixedBuilds]);
-        IReadOnlyList<RunInput> inputs = await store.ReadInputs(run.Id);
+        RunInputs inputs = await RunInputs.Read(store, record);
         await store.Requeue(record.Drive, target, new Crew(Fingerprint.Current));
         using var preparing = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
         try
         {
-            Task<Prepared> preparation = Prepare(backend.Catalog, run.Id, job, inputs, check: record.Layout is null, preparing.Token);
+            Task<Prepared> preparation = Prepare(backend.Catalog, Task.FromResult(inputs), check: record.Layout is null, preparing.Token);
             return await Drive(run, preparation, preparing);
         }
         catch (InputException error)

@@ -11,7 +11,7 @@ using Catena.Storage.Runs;
 namespace Catena.Client.Running;
 
 /// <summary>A model that has been compiled and checked.</summary>
-internal sealed record Prepared(IChainWork Work, double Seconds);
+internal sealed record Prepared(IWork Work, double Seconds);
 
 /// <summary>What driving a run involves, wherever its silos are.</summary>
 internal abstract class RunSteps(Backend backend, RunObserver observer, CancellationToken cancellation)
@@ -19,7 +19,7 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
     protected static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(250);
 
     /// <summary>Progress that stands still for this long is explained, so that it is not taken for a hang.</summary>
-    private static readonly TimeSpan LongSilence = TimeSpan.FromSeconds(5);
+    protected static readonly TimeSpan LongSilence = TimeSpan.FromSeconds(5);
 
     private readonly PrintBuffer output = new("");
 
@@ -58,8 +58,8 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
         if (extraDraws is not { } extra)
             return run.Target;
         int chains = Job.FromJson(run.Job).Chains;
-        Submission.RequireDraws("the number of draws to add", extra, chains);
-        Submission.RequireDraws("the number of draws a chain", (long)run.Target.Draws + extra, chains);
+        OptionChecks.RequireDraws("the number of draws to add", extra, chains);
+        OptionChecks.RequireDraws("the number of draws a chain", (long)run.Target.Draws + extra, chains);
         return new DrawTarget(run.Target.Draws + extra, MayGrow: false);
     }
 
@@ -69,12 +69,23 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
             throw Submission.NameTaken(submission.Run.Name);
     }
 
+    /// <summary>Takes the data in, and then prepares the model. <paramref name="openStore"/> is used only if there are rows.</summary>
+    protected (Task<Submission> Loading, Task<Prepared> Preparation) Begin(
+        WorkCatalog catalog, Submission submission, Lazy<Task<IRunStore>> openStore, CancellationToken token)
+    {
+        Task<Submission> loading = ComputePool.RunAlone(new DataIntake(submission, () => openStore.Value, Observer, token).Load);
+        return (loading, Prepare(catalog, Inputs(), check: true, token));
+
+        async Task<RunInputs> Inputs() => await loading is var loaded && loaded.Job.Rows is null
+            ? new RunInputs(loaded.Run.Id, loaded.Job, loaded.Run.Inputs, null)
+            : new RunInputs(loaded.Run.Id, loaded.Job, loaded.Run.Inputs, await openStore.Value);
+    }
+
     /// <summary>Compiles the model and, with <paramref name="check"/>, finds every chain's starting point.</summary>
-    protected async Task<Prepared> Prepare(
-        WorkCatalog catalog, Guid run, Job job, IReadOnlyList<RunInput> inputs, bool check, CancellationToken token)
+    protected async Task<Prepared> Prepare(WorkCatalog catalog, Task<RunInputs> inputs, bool check, CancellationToken token)
     {
         long began = Stopwatch.GetTimestamp();
-        IChainWork work = await catalog.Get(run, job, inputs, output, token);
+        IWork work = await catalog.Get(await inputs, output, token);
         Prepared Checked()
         {
             if (check)
@@ -112,7 +123,7 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
 
                 // However many chains there are to read, looking takes a small share of the database's time.
                 TimeSpan rest = TimeSpan.FromTicks(Math.Min(10 * Stopwatch.GetElapsedTime(began).Ticks, 8 * Tick.Ticks));
-                await Task.WhenAll(pause(view.Record), Task.Delay(view.Chains.Count > 16 ? rest : TimeSpan.Zero, Cancellation));
+                await Task.WhenAll(pause(view.Record), Task.Delay(view.Slots.Count > 32 ? rest : TimeSpan.Zero, Cancellation));
                 Cancellation.ThrowIfCancellationRequested();
             }
         }

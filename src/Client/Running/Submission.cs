@@ -14,20 +14,19 @@ namespace Catena.Client.Running;
 /// <param name="IsNamed">Whether the user chose the name, which then may not give way to another.</param>
 internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
 {
-    public const int MaxChains = 10_000;
-    public const int MaxDraws = 10_000_000;
-    public const int MaxThin = 1_000_000;
-    public const int MaxNameLength = 200;
+    public required Model Model { get; init; }
 
-    /// <summary>A summary holds all draws of a variable, at about 80 bytes each.</summary>
-    public const int MaxTotalDraws = 50_000_000;
+    /// <summary>The run has these only once a <see cref="DataIntake"/> has taken them in.</summary>
+    public required ModelData? Data { get; init; }
+
+    public required FitOptions Options { get; init; }
 
     /// <exception cref="InputException">An option is out of range.</exception>
     public static Submission Of(Model model, ModelData? data, FitOptions options)
     {
-        Check(options);
+        OptionChecks.Check(options);
         int draws = Math.Min(options.Draws, options.MaxDraws ?? int.MaxValue);
-        int most = options.MaxDraws ?? Math.Min(20 * Math.Max(1000, draws), DrawLimit(options.Chains));
+        int most = options.MaxDraws ?? Math.Min(20 * Math.Max(1000, draws), OptionChecks.DrawLimit(options.Chains));
         Job job = new()
         {
             Algorithm = options.Algorithm,
@@ -39,57 +38,45 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
             Sampler = new NutsSettings(options.Warmup, options.MaxDepth, options.TargetAccept),
             Keep = [.. options.Keep],
             Goal = options.UntilEss is { } ess ? new EssGoal(ess, most) : null,
+            Merge = options.Merge ?? Job.ExactMerge,
+            Stochastic = Algorithms.DynamicsOf(options.Algorithm) is not { } dynamics ? null : new(dynamics, options.Warmup)
+            {
+                Batch = options.Batch,
+                StepSize = options.StepSize,
+                ControlVariates = options.ControlVariates,
+                Preconditioning = options.Preconditioning,
+            },
             Fingerprint = Fingerprint.Current,
         };
-        RunInput?[] inputs =
-            [Input(Job.ModelRole, model.Source), Input(Job.DataRole, data?.Source), Input(Job.InitRole, options.Init?.Source)];
+        RunInput program = Input(Job.ModelRole, model.Source);
         NewRun run = new(
-            Guid.NewGuid(), options.Name ?? NameAfter(model), job.ToJson(), job.Chains, new DrawTarget(draws, job.Goal is not null),
-            [.. inputs.OfType<RunInput>()])
+            Guid.NewGuid(), options.Name ?? NameAfter(model), job.ToJson(), job.Slots.Count, new DrawTarget(draws, job.Goal is not null),
+            options.Init is null ? [program] : [program, Input(Job.InitRole, options.Init.Source)])
         {
             Crew = new Crew(job.Fingerprint),
         };
-        return new Submission(run, job, options.Name is not null);
+        return new Submission(run, job, options.Name is not null) { Model = model, Data = data, Options = options };
     }
-
-    public static void RequireDraws(string what, long draws, int chains) =>
-        RequireRange(DrawLimit(chains) < MaxDraws ? Invariant($"with {chains:N0} chains, {what}") : what, draws, 1, DrawLimit(chains));
 
     public static InputException NameTaken(string name) =>
         new($"there is already a run named {Printable.Quote(name)}; choose another name, or resume, extend or delete that run");
 
-    private static int DrawLimit(int chains) => Math.Min(MaxDraws, MaxTotalDraws / chains);
-
-    private static void Check(FitOptions options)
+    /// <summary>The same with its data: texts of values, and any rows that are in the store.</summary>
+    public Submission With(IReadOnlyList<SourceText> values, JobRows? rows)
     {
-        _ = Algorithms.Find(options.Algorithm);
-        RequireRange("the number of chains", options.Chains, 1, MaxChains);
-        RequireRange("the number of warm-up iterations", options.Warmup, 0, MaxDraws);
-        RequireDraws("the number of draws a chain", options.Draws, options.Chains);
-        RequireDraws("the greatest number of draws a chain", options.MaxDraws ?? 1, options.Chains);
-        RequireRange("the thinning interval", options.Thin, 1, MaxThin);
-        RequireRange("the effective sample size to reach", options.UntilEss ?? 1, 1, MaxTotalDraws);
-        RequireRange("the maximum tree depth", options.MaxDepth, 1, NutsSettings.DepthLimit);
-        if (options.TargetAccept is not (> 0 and < 1))
-            throw new InputException(Invariant($"the target acceptance rate must lie between 0 and 1, not {options.TargetAccept}"));
-        if (options.Name is { } name && (string.IsNullOrWhiteSpace(name) || name.Length > MaxNameLength || Printable.Of(name) != name))
-            throw new InputException(
-                Invariant($"a run's name must be 1 to {MaxNameLength} visible characters, not {Printable.Quote(name)}"));
-    }
-
-    private static void RequireRange(string what, long value, int least, int most)
-    {
-        if (value < least || value > most)
-            throw new InputException(Invariant($"{what} must be from {least:N0} to {most:N0}, not {value:N0}"));
+        Job job = Job with { Rows = rows };
+        IEnumerable<RunInput> inputs =
+            values.Select((text, i) => Input(i == 0 ? Job.DataRole : Invariant($"{Job.DataRole}-{i + 1}"), text));
+        NewRun run = Run with { Job = job.ToJson(), Chains = job.Slots.Count, Inputs = [.. Run.Inputs, .. inputs] };
+        return this with { Job = job, Run = run };
     }
 
     private static string NameAfter(Model model)
     {
         string stem = Path.GetFileNameWithoutExtension(model.Source.Name);
-        stem = Printable.Of(stem.AsSpan(0, Math.Min(stem.Length, MaxNameLength / 2))).TrimStart('-', ' ');
+        stem = Printable.Of(stem.AsSpan(0, Math.Min(stem.Length, OptionChecks.MaxNameLength / 2))).TrimStart('-', ' ');
         return stem.Length > 0 ? stem : "run";
     }
 
-    private static RunInput? Input(string role, SourceText? source) =>
-        source is null ? null : new(role, source.Name, Encoding.UTF8.GetBytes(source.Text));
+    private static RunInput Input(string role, SourceText source) => new(role, source.Name, Encoding.UTF8.GetBytes(source.Text));
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Threading.Channels;
 using Catena.Grains.Scheduling;
+using Catena.Modeling;
 using Catena.Storage.Cluster;
 using Catena.Storage.Runs;
 
@@ -13,49 +14,55 @@ internal sealed class ChainFailedException(string message) : Exception(message);
 /// A coordinator's calls to its chain grains, wherever the <see cref="Dispatcher"/> sends them. It runs on that grain's scheduler.
 /// </summary>
 /// <param name="grains">Reaches the chains.</param>
-/// <param name="cluster">Says which silos there are.</param>
-/// <param name="run">The run, as it was claimed.</param>
+/// <param name="crew">Says which silos there are.</param>
+/// <param name="run">The run's key.</param>
 /// <param name="print">Takes lines from the model.</param>
-internal sealed class ChainDriver(IGrainFactory grains, ICluster cluster, RunRecord run, Action<string[]> print)
+internal sealed class ChainDriver(IGrainFactory grains, RunCrew crew, Guid run, Action<string[]> print)
 {
-    /// <summary>How soon a silo that has joined is noticed, and a call that failed is repeated.</summary>
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(200);
-
-    /// <summary>A silo that is alive to the others but not to this one is given up after this long, and for this long.</summary>
-    private static readonly TimeSpan Unreachable = TimeSpan.FromSeconds(30);
+    private const string Anywhere = "";
 
     private readonly HashSet<(int Chain, string Silo)> used = [];
-    private readonly Dictionary<string, long> shunnedUntil = [];
 
     /// <summary>Whether any chain has advanced under this driver.</summary>
     public bool HasAdvanced { get; private set; }
 
-    /// <summary>Returns when every chain has reported that it has the draws.</summary>
+    /// <summary>Returns when every chain has reported that it has the draws, or when <paramref name="homes"/> are out of date.</summary>
+    /// <param name="draws">For each chain.</param>
+    /// <param name="chains">Their numbers, and where they stand.</param>
+    /// <param name="homes">Ties each chain to one silo; null when any will do.</param>
+    /// <param name="cancellation">Leaves the segments under way to finish.</param>
     /// <exception cref="ChainFailedException">One cannot get there.</exception>
-    public async Task Reach(int draws, IReadOnlyList<ChainProgress> chains, CancellationToken cancellation)
+    public async Task Reach(
+        int draws, IEnumerable<(int Chain, ChainProgress Progress)> chains, IChainHomes? homes, CancellationToken cancellation)
     {
-        long[] done = [.. chains.Select(chain => (long)chain.Warmup + chain.Draws)];
-        Dispatcher dispatcher = new(Random.Shared);
-        foreach ((int chain, ChainProgress progress) in chains.Index().Where(each => each.Item.Draws < draws))
-            dispatcher.Add(chain, done[chain], progress.Silo);
+        Dictionary<int, long> done = [];
+        Dictionary<string, Dispatcher> dispatchers = [];
+        Dispatcher DispatcherOf(int chain) => dispatchers.GetOrAdd(homes?.Of(chain) ?? Anywhere, () => new Dispatcher(Random.Shared));
+        foreach ((int chain, ChainProgress progress) in chains.Where(each => each.Progress.Draws < draws))
+            DispatcherOf(chain).Add(chain, done[chain] = (long)progress.Warmup + progress.Draws, progress.Silo);
 
         var returns = Channel.CreateUnbounded<(int Chain, string Silo, Task<ChainReport> Call)>();
-        for (Task? anyReturn = null; dispatcher.Unfinished > 0;)
+        for (Task? anyReturn = null; dispatchers.Values.Any(each => each.Unfinished > 0) && homes?.AreOutOfDate != true;)
         {
             cancellation.ThrowIfCancellationRequested();
-            Node[] silos = [.. cluster.Workers.Where(MayUse)];
-            while (dispatcher.Next(silos) is (int chain, string silo))
+            Node[] workers = crew.Available;
+            foreach ((string home, Dispatcher dispatcher) in dispatchers)
             {
-                used.Add((chain, silo));
-                _ = Send(chain, silo, draws, cancellation)
-                    .ContinueWith(call => returns.Writer.TryWrite((chain, silo, call)), TaskScheduler.Current);
+                Node[] silos = home == Anywhere ? workers : Array.FindAll(workers, silo => silo.Id == home);
+                while (dispatcher.Next(silos) is (int chain, string silo))
+                {
+                    used.Add((chain, silo));
+                    _ = Send(chain, silo, draws, cancellation)
+                        .ContinueWith(call => returns.Writer.TryWrite((chain, silo, call)), TaskScheduler.Current);
+                }
             }
 
-            if (await (anyReturn ??= returns.Reader.WaitToReadAsync(cancellation).AsTask()).EndsWithin(Pause))
+            if (await (anyReturn ??= returns.Reader.WaitToReadAsync(cancellation).AsTask()).EndsWithin(RunCrew.Pause))
                 anyReturn = null;
             while (returns.Reader.TryRead(out var returned))
             {
                 ChainReport report = await returned.Call;
+                Dispatcher dispatcher = DispatcherOf(returned.Chain);
                 dispatcher.Returned(returned.Silo);
                 if (report.Failure is { } failure)
                     throw new ChainFailedException(failure);
@@ -69,11 +76,8 @@ internal sealed class ChainDriver(IGrainFactory grains, ICluster cluster, RunRec
 
     /// <summary>A silo that does not answer is not waited for: its grains stop by themselves once nobody calls them.</summary>
     public Task StopAll() => Task.WhenAll(
-        used.Where(place => !cluster.IsGone(place.Silo)).Select(place => grains.Chain(run.Id, place.Chain, place.Silo).Stop()))
+        used.Where(place => !crew.IsGone(place.Silo)).Select(place => grains.Chain(run, place.Chain, place.Silo).Stop()))
         .EndsWithin(TimeSpan.FromSeconds(6));
-
-    private bool MayUse(Node silo) =>
-        silo.Fingerprint == run.Crew.Fingerprint && shunnedUntil.GetValueOrDefault(silo.Id) <= Environment.TickCount64;
 
     /// <summary>
     /// One segment. A silo that stops answering keeps the chain until membership declares it dead; were the chain moved on sooner,
@@ -81,32 +85,31 @@ internal sealed class ChainDriver(IGrainFactory grains, ICluster cluster, RunRec
     /// </summary>
     private async Task<ChainReport> Send(int chain, string silo, int draws, CancellationToken cancellation)
     {
-        for (long heard = Stopwatch.GetTimestamp(); !cluster.IsGone(silo);)
+        for (long heard = Stopwatch.GetTimestamp(); !crew.IsGone(silo);)
         {
             try
             {
-                ChainReport report = await grains.Chain(run.Id, chain, silo).AdvanceToward(draws).WaitAsync(cancellation);
+                ChainReport report = await grains.Chain(run, chain, silo).AdvanceToward(draws).WaitAsync(cancellation);
                 heard = Stopwatch.GetTimestamp();
                 print(report.Printed);
                 if (report.Outcome != SegmentOutcome.Pending)
-                    return report.Outcome == SegmentOutcome.Declined ? Shun(silo, 5 * Pause) : report;
+                    return report.Outcome == SegmentOutcome.Declined ? Shun(silo, 5 * RunCrew.Pause) : report;
             }
-            catch (Exception error) when (GrainCalls.IsLost(error) || error is ObjectDisposedException or OperationCanceledException)
+            catch (Exception error) when (GrainCalls.IsUnanswered(error))
             {
-                // A chain's own failures come as reports. The last two are what a silo may answer while it is being taken apart.
                 cancellation.ThrowIfCancellationRequested();
-                if (Stopwatch.GetElapsedTime(heard) > Unreachable)
-                    return Shun(silo, Unreachable);
-                await Task.Delay(Pause, cancellation);
+                if (Stopwatch.GetElapsedTime(heard) > RunCrew.Unreachable)
+                    return Shun(silo, RunCrew.Unreachable);
+                await Task.Delay(RunCrew.Pause, cancellation);
             }
         }
 
-        return Shun(silo, Unreachable);
+        return Shun(silo, RunCrew.Unreachable);
     }
 
     private ChainReport Shun(string silo, TimeSpan time)
     {
-        shunnedUntil[silo] = Environment.TickCount64 + (long)time.TotalMilliseconds;
+        crew.Shun(silo, time);
         return new ChainReport(SegmentOutcome.Declined);
     }
 }

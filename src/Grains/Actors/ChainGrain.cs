@@ -23,9 +23,6 @@ internal sealed class ChainGrain(
     /// <summary>A run fails once its chains have been lost this often in quarantine, without a commit between.</summary>
     private const int GuiltyLosses = 3;
 
-    /// <summary>Well under the time after which a call is given up, since one iteration can take any time at all.</summary>
-    private static readonly TimeSpan LongestCall = TimeSpan.FromSeconds(5);
-
     private CancellationTokenSource stopping = new();
     private Task<ChainReport>? segment;
     private IChainWork? work;
@@ -33,13 +30,13 @@ internal sealed class ChainGrain(
 
     private Guid Run => GrainKeys.RunOf(this);
 
-    private int Chain => GrainKeys.ChainOf(this);
+    private int Chain => GrainKeys.NumberOf(this);
 
     public async Task<ChainReport> AdvanceToward(int draws)
     {
         PrintBuffer printed = output ??= new PrintBuffer($"chain {Chain + 1}: ");
         Task<ChainReport> current = segment ??= local.Track(TrySegment(draws, printed));
-        if (!await current.EndsWithin(LongestCall))
+        if (!await current.EndsWithin(GrainCalls.LongestCall))
             return new ChainReport(SegmentOutcome.Pending) { Printed = printed.Take() };
 
         if (segment == current)
@@ -53,7 +50,7 @@ internal sealed class ChainGrain(
         (stopping, segment, work, output) = (new CancellationTokenSource(), null, null, null);
         await stopped.CancelAsync();
         if (last is not null)
-            await last.EndsWithin(LongestCall);
+            await last.EndsWithin(GrainCalls.LongestCall);
     }
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => stopping.CancelAsync();
@@ -119,7 +116,7 @@ internal sealed class ChainGrain(
     private async Task<ChainReport> Advance(
         Checkpoint from, int draws, PrintBuffer printed, CancellationToken waiting, CancellationToken computing)
     {
-        IChainWork algorithm = work ??= await catalog.Get(Run, store, waiting);
+        IChainWork algorithm = work ??= await catalog.GetChainWork(Run, Chain, store, waiting);
         Segment next = await pool.Run(from.Run, Compute, waiting);
 
         long began = Stopwatch.GetTimestamp();

@@ -1,3 +1,5 @@
+using Catena.Grains.Sharding;
+
 namespace Catena.Grains.Actors;
 
 /// <summary>Drives one run from what the store holds. Its key is <c>run/silo</c>. Every call may be repeated.</summary>
@@ -32,6 +34,21 @@ internal interface IChainGrain : IGrainWithStringKey
     Task Stop();
 }
 
+/// <summary>One shard's rows on one silo. Its key is <c>run/shard/silo</c>. Every call may be repeated.</summary>
+[Alias("catena.shard")]
+internal interface IShardGrain : IGrainWithStringKey
+{
+    /// <summary>
+    /// Loads the rows if need be, begins the query unless it is under way, and returns its answer, or after a few seconds.
+    /// </summary>
+    [Alias("ask")]
+    Task<ShardReply> Ask(ShardQuery query);
+
+    /// <summary>Drops the query under way, and lets go of the rows.</summary>
+    [Alias("stop")]
+    Task Stop();
+}
+
 internal static class GrainKeys
 {
     public static ICoordinatorGrain Coordinator(this IGrainFactory grains, Guid run, string silo) =>
@@ -40,9 +57,13 @@ internal static class GrainKeys
     public static IChainGrain Chain(this IGrainFactory grains, Guid run, int chain, string silo) =>
         grains.GetGrain<IChainGrain>(FormattableString.Invariant($"{run:N}/{chain}/{silo}"));
 
+    public static IShardGrain Shard(this IGrainFactory grains, Guid run, int shard, string silo) =>
+        grains.GetGrain<IShardGrain>(FormattableString.Invariant($"{run:N}/{shard}/{silo}"));
+
     public static Guid RunOf(IGrainWithStringKey grain) => Guid.ParseExact(grain.GetPrimaryKeyString().Split('/')[0], "N");
 
-    public static int ChainOf(IChainGrain grain) =>
+    /// <summary>Of a chain or a shard.</summary>
+    public static int NumberOf(IGrainWithStringKey grain) =>
         int.Parse(grain.GetPrimaryKeyString().Split('/')[1], System.Globalization.CultureInfo.InvariantCulture);
 }
 

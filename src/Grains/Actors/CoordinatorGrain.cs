@@ -1,4 +1,6 @@
 using Catena.Grains.Compute;
+using Catena.Grains.Jobs;
+using Catena.Grains.Sampling;
 using Catena.Grains.Scheduling;
 using Catena.Grains.Work;
 using Catena.Storage;
@@ -96,14 +98,17 @@ internal sealed class CoordinatorGrain(
     /// <summary>Samples until the run is complete, which gives true, or until it fails, ends in the store or passes to another.</summary>
     private async Task<bool> Supervise(RunRecord run)
     {
-        ChainDriver chains = new(GrainFactory, cluster, run, Print);
-        Task<bool> sampling = Sample(run, chains, stopping.Token);
+        RunCrew crew = new(cluster, run.Crew.Fingerprint);
+        ChainDriver chains = new(GrainFactory, crew, Run, Print);
+        Job job = Job.FromJson(run.Job);
+        RoundDriver? rounds = job.HasRounds ? new(GrainFactory, store, catalog, local, meters, crew, chains, Run, job, Print) : null;
+        Task<bool> sampling = Sample(run, job, chains, rounds, stopping.Token);
         meters.Coordinating.Add(1);
         try
         {
             while (!await sampling.EndsWithin(Tick) && (run = await StillDriven(run)).Crew.Coordinator == cluster.Self.Id && !run.HasEnded)
             {
-                if (run.Takeovers > 0 && chains.HasAdvanced)
+                if (run.Takeovers > 0 && (chains.HasAdvanced || rounds?.HasAdvanced == true))
                     await store.ClearTakeovers(run.Drive);
             }
         }
@@ -121,7 +126,7 @@ internal sealed class CoordinatorGrain(
         // A successor finds the segments under way, so they are left to run.
         bool passesOn = local.Draining.IsCancellationRequested || run.Crew.Coordinator != cluster.Self.Id;
         if (isComplete || failure is not null || run.HasEnded || !passesOn)
-            await chains.StopAll();
+            await Task.WhenAll(chains.StopAll(), rounds?.StopAll() ?? Task.CompletedTask);
         return isComplete;
     }
 
@@ -129,24 +134,24 @@ internal sealed class CoordinatorGrain(
     private async Task<RunRecord> StillDriven(RunRecord run) =>
         await store.Require(Run) is var now && now.Drive == run.Drive ? now : run with { Crew = run.Crew with { Coordinator = null } };
 
-    private async Task<bool> Sample(RunRecord run, ChainDriver chains, CancellationToken cancellation)
+    private async Task<bool> Sample(RunRecord run, Job job, ChainDriver chains, RoundDriver? rounds, CancellationToken cancellation)
     {
         try
         {
-            IChainWork? work = null;
             for (int draws = run.Target.Draws; ;)
             {
                 // The store has the last word: a database that was restored or failed over may have lost commits.
                 logger.TargetSet(Run, draws);
                 IReadOnlyList<ChainProgress> progress;
-                while ((progress = await store.ReadProgress(Run)).Any(chain => chain.Draws < draws))
-                    await chains.Reach(draws, progress, cancellation);
-                if (!run.Target.MayGrow)
+                while ((progress = await store.ReadProgress(Run)).Take(job.Chains).Any(chain => chain.Draws < draws))
+                    await (rounds?.Reach(draws, cancellation) ?? chains.Reach(draws, progress.Index(), null, cancellation));
+                if (!run.Target.MayGrow || job.Goal is null)
                     return true;
 
-                work ??= await catalog.Get(Run, store, cancellation);
-                StoredDraws stored = new(store, Run, work.Layout.Columns, [.. progress.Select(_ => draws)]);
-                if (await work.NextTarget(stored, pool, cancellation) is not { } next)
+                DrawLayout layout =
+                    run.Layout is { } json ? DrawLayout.FromJson(json) : (await catalog.Get(Run, store, cancellation)).Layout;
+                StoredDraws stored = new(store, Run, layout.Columns, [.. Enumerable.Repeat(draws, job.Chains)]);
+                if (await job.Goal.NextTarget(stored, layout.Statistics.Count, pool, cancellation) is not { } next)
                     return true;
 
                 // Chains must never pass the target that the store has, which an extension adds to.

@@ -26,6 +26,12 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Error, "Run {Run} chain {Chain} failed: {Reason}")]
     public static partial void ChainFailed(this ILogger logger, Exception? error, Guid run, int chain, string reason);
 
+    [LoggerMessage(LogLevel.Information, "Run {Run} shard {Shard} is here, with {Rows} rows")]
+    public static partial void ShardLoaded(this ILogger logger, Guid run, int shard, int rows);
+
+    [LoggerMessage(LogLevel.Error, "Run {Run} shard {Shard} failed: {Reason}")]
+    public static partial void ShardFailed(this ILogger logger, Exception? error, Guid run, int shard, string reason);
+
     [LoggerMessage(LogLevel.Warning, "Run {Run} chain {Chain} was advanced elsewhere, so a segment was dropped")]
     public static partial void SegmentDropped(this ILogger logger, Guid run, int chain);
 }

@@ -1,5 +1,7 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Catena.Numerics.Mcmc;
+using Catena.Numerics.Subsampling;
 
 namespace Catena.Grains.Jobs;
 
@@ -9,7 +11,9 @@ internal sealed record EssGoal(int Ess, int MaxDraws);
 /// <summary>A run's settings. With its inputs they fix every draw. The JSON form is part of the store format.</summary>
 internal sealed record Job
 {
-    // The roles of a run's inputs, each of them UTF-8 text.
+    public const string ExactMerge = "exact";
+
+    // The roles of a run's inputs, each of them UTF-8 text. Further files of data have a number after their role.
     public const string ModelRole = "model";
     public const string DataRole = "data";
     public const string InitRole = "init";
@@ -30,8 +34,28 @@ internal sealed record Job
 
     public required EssGoal? Goal { get; init; }
 
+    /// <summary>The rows that the store has for the run; null when its data are all among its inputs.</summary>
+    public JobRows? Rows { get; init; }
+
+    /// <summary>How the shards' results are put together.</summary>
+    public string Merge { get; init; } = ExactMerge;
+
+    /// <summary>Null unless the algorithm uses stochastic gradients.</summary>
+    public StochasticSettings? Stochastic { get; init; }
+
     /// <summary>Of the build that submitted the run.</summary>
     public required string Fingerprint { get; init; }
+
+    /// <summary>Zero when the model is not split into rows.</summary>
+    public int Shards => Rows?.Shards ?? 0;
+
+    /// <summary>Whether each shard has chains of its own.</summary>
+    public bool HasSubPosteriors => Merge != ExactMerge;
+
+    /// <summary>Whether the coordinator works in rounds, as against leaving the chains to themselves.</summary>
+    public bool HasRounds => Shards > 0 || Stochastic is not null;
+
+    public Slots Slots => new(Chains, Shards, HasRounds, HasSubPosteriors);
 
     public static Job FromJson(string json)
     {
@@ -45,6 +69,16 @@ internal sealed record Job
             Sampler = new NutsSettings((int)job["warmup"]!, (int)job["max_depth"]!, (double)job["target_accept"]!),
             Keep = [.. job["keep"]!.AsArray().Select(name => (string)name!)],
             Goal = job["until_ess"] is { } ess ? new EssGoal((int)ess, (int)job["max_draws"]!) : null,
+            Rows = job["rows"] is { } rows ? JobRows.FromJson(rows) : null,
+            Merge = (string?)job["merge"] ?? ExactMerge,
+            Stochastic = job["stochastic"] is not { } stochastic ? null
+                : new StochasticSettings(Enum.Parse<Dynamics>((string)job["algorithm"]!, ignoreCase: true), (int)job["warmup"]!)
+                {
+                    Batch = (int?)stochastic["batch"],
+                    StepSize = (double?)stochastic["step_size"],
+                    ControlVariates = (bool)stochastic["control_variates"]!,
+                    Preconditioning = (bool)stochastic["preconditioning"]!,
+                },
             Fingerprint = (string)job["fingerprint"]!,
         };
     }
@@ -66,7 +100,24 @@ internal sealed record Job
             json.WriteNumber("max_draws", Goal.MaxDraws);
         }
 
+        Rows?.Write(json, "rows");
+        if (Shards > 0)
+            json.WriteString("merge", Merge);
+        if (Stochastic is not null)
+            WriteStochastic(json, Stochastic);
         json.WriteString("fingerprint", Fingerprint);
         json.WriteEndObject();
     });
+
+    private static void WriteStochastic(Utf8JsonWriter json, StochasticSettings settings)
+    {
+        json.WriteStartObject("stochastic");
+        if (settings.Batch is { } batch)
+            json.WriteNumber("batch", batch);
+        if (settings.StepSize is { } step)
+            json.WriteNumber("step_size", step);
+        json.WriteBoolean("control_variates", settings.ControlVariates);
+        json.WriteBoolean("preconditioning", settings.Preconditioning);
+        json.WriteEndObject();
+    }
 }

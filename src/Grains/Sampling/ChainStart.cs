@@ -2,6 +2,7 @@ using Catena.Modeling.Data;
 using Catena.Modeling.Models;
 using Catena.Modeling.Text;
 using Catena.Numerics.Mcmc;
+using Catena.Numerics.Randomness;
 
 namespace Catena.Grains.Sampling;
 
@@ -10,8 +11,9 @@ internal sealed class ChainStart(IModel model, DataSet? initial, ulong seed)
 {
     private readonly string[] parameters = [.. model.Variables.Where(v => v.Kind == VariableKind.Parameter).Select(v => v.Name)];
 
-    /// <summary>Whether the user gave no values, so that warm-up may try other starts too.</summary>
-    public bool IsRandom => initial is null;
+    /// <summary>Where the user gave no values, warm-up may try other starts too.</summary>
+    public Nuts NutsAt(double[] position, NutsSettings settings, int chain) =>
+        new(settings, position, Rng.ForStream(seed, StreamPurpose.Sampler, chain), startIsRandom: initial is null);
 
     /// <summary>
     /// Names among the initial values that the model does not know. A whole earlier draw is fine, and a slip is not silent.
@@ -24,14 +26,17 @@ internal sealed class ChainStart(IModel model, DataSet? initial, ulong seed)
             + Spelling.Suggestion(name, parameters));
 
     /// <exception cref="InputException">No point with a finite density and gradient was found.</exception>
-    public double[] Find(IModelEvaluator evaluator, int chain)
+    public double[] Find(IModelEvaluator evaluator, int chain) => Find(evaluator, chain, evaluator, point => evaluator.Explain(point));
+
+    /// <summary>The same for a density that the evaluator has only a part of.</summary>
+    public double[] Find(IModelEvaluator evaluator, int chain, ILogDensity target, Func<double[], string?> explain)
     {
         StartingPoint start = StartingPoint.Find(
-            evaluator, seed, chain, initial is null ? null : point => evaluator.Unconstrain(initial, point));
+            target, seed, chain, initial is null ? null : point => evaluator.Unconstrain(initial, point));
         if (start.Found)
             return start.Position;
 
-        string cause = evaluator.Explain(start.Position) ?? "the density or its gradient is not finite";
+        string cause = explain(start.Position) ?? "the density or its gradient is not finite";
         string[] given = [.. parameters.Where(name => initial?.Contains(name) == true)];
         throw new InputException(
             model.Dimension == 0 ? $"the model has no parameters, and its density is zero or undefined:\n{cause}"

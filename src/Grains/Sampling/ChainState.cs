@@ -1,15 +1,18 @@
 using Catena.Numerics.Diagnostics;
 using Catena.Numerics.Mcmc;
+using Catena.Numerics.Subsampling;
 
 namespace Catena.Grains.Sampling;
 
 /// <summary>
-/// A NUTS chain's checkpoint: the kernel, and tallies of what the stored draws cannot show. The tallies take every iteration after warm-up,
+/// A chain's checkpoint: the kernel, and tallies of what the stored draws cannot show. The tallies take every iteration after warm-up,
 /// so thinning hides no divergence. The bytes are part of the store format.
 /// </summary>
-internal sealed class ChainState(Nuts kernel)
+/// <param name="kernel">Null for draws that no chain made, such as merged ones.</param>
+internal sealed class ChainState(IKernel? kernel)
 {
-    private const int FormatVersion = 1;
+    // The first number of the bytes.
+    private const int NutsFormat = 1, StochasticFormat = 2, NoKernelFormat = 3;
 
     private long transitions;
     private long divergences;
@@ -19,7 +22,7 @@ internal sealed class ChainState(Nuts kernel)
     private double energySquares;
     private double jumpSquares;
 
-    public Nuts Kernel => kernel;
+    public IKernel? Kernel => kernel;
 
     /// <summary>The draws whose generated quantities were rejected.</summary>
     public int Rejections { get; private set; }
@@ -32,8 +35,10 @@ internal sealed class ChainState(Nuts kernel)
     public ChainHealth Health => new(transitions, divergences, depthHits, jumpSquares / energySquares);
 
     /// <summary>Null for a chain that has not started.</summary>
+    /// <param name="bytes">From <see cref="Save"/>.</param>
+    /// <param name="plan">The run's, if it uses stochastic gradients.</param>
     /// <exception cref="InvalidDataException">The bytes are damaged.</exception>
-    public static ChainState? Restore(byte[] bytes)
+    public static ChainState? Restore(byte[] bytes, StochasticPlan? plan = null)
     {
         if (bytes.Length == 0)
             return null;
@@ -41,9 +46,14 @@ internal sealed class ChainState(Nuts kernel)
         using BinaryReader reader = new(new MemoryStream(bytes));
         try
         {
-            if (reader.ReadInt32() != FormatVersion)
-                throw new InvalidDataException("the chain's checkpoint is damaged or was written by a newer version");
-            return new ChainState(Nuts.Restore(reader.ReadBytes(Math.Clamp(reader.ReadInt32(), 0, bytes.Length))))
+            IKernel? kernel = (reader.ReadInt32(), reader.ReadCounted()) switch
+            {
+                (NutsFormat, byte[] saved) => Nuts.Restore(saved),
+                (StochasticFormat, byte[] saved) when plan is not null => StochasticChain.Restore(saved, plan),
+                (NoKernelFormat, _) => null,
+                _ => throw new InvalidDataException("the chain's checkpoint is damaged or was written by a newer version"),
+            };
+            return new ChainState(kernel)
             {
                 transitions = reader.ReadInt64(),
                 divergences = reader.ReadInt64(),
@@ -66,9 +76,10 @@ internal sealed class ChainState(Nuts kernel)
     /// <summary>Counts the iteration that the kernel has just finished.</summary>
     public void Tally()
     {
-        NutsStatistics last = kernel.Statistics;
+        if (kernel is not Nuts { Statistics: var last } nuts)
+            return;
         divergences += last.Divergent ? 1 : 0;
-        depthHits += last.TreeDepth >= kernel.Settings.MaxDepth ? 1 : 0;
+        depthHits += last.TreeDepth >= nuts.Settings.MaxDepth ? 1 : 0;
         if (transitions++ > 0)
             jumpSquares += (last.Energy - lastEnergy) * (last.Energy - lastEnergy);
         double deviation = last.Energy - meanEnergy;
@@ -87,10 +98,8 @@ internal sealed class ChainState(Nuts kernel)
     {
         using MemoryStream bytes = new();
         using BinaryWriter writer = new(bytes);
-        byte[] saved = kernel.Save();
-        writer.Write(FormatVersion);
-        writer.Write(saved.Length);
-        writer.Write(saved);
+        writer.Write(kernel is null ? NoKernelFormat : kernel is Nuts ? NutsFormat : StochasticFormat);
+        writer.WriteCounted(kernel?.Save() ?? []);
         writer.Write(transitions);
         writer.Write(divergences);
         writer.Write(depthHits);

@@ -1,45 +1,60 @@
-using System.Text;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
+using Catena.Grains.Sharding;
 using Catena.Modeling;
 using Catena.Modeling.Data;
 using Catena.Modeling.Models;
 using Catena.Modeling.Text;
-using Catena.Storage;
-using Catena.Storage.Runs;
+using Catena.Numerics.Subsampling;
 
 namespace Catena.Grains.Work;
 
 /// <summary>A job's inputs, ready for an algorithm.</summary>
-internal sealed record BoundModel(IModel Model, DataSet? Initial, IReadOnlyList<string> Warnings);
+/// <param name="Model">If the job has shards, the part of it that counts once: the model with no rows.</param>
+/// <param name="Initial">The user's starting values.</param>
+/// <param name="Warnings">What the user should know about them.</param>
+internal sealed record BoundModel(IModel Model, DataSet? Initial, IReadOnlyList<string> Warnings)
+{
+    /// <summary>The model with a few of its rows, which is enough to find most faults; or with all, if it has no shards.</summary>
+    public Func<CancellationToken, IModel> Sample { get; init; } = _ => Model;
+}
 
-/// <summary>The algorithms by name. A new one is an <see cref="IChainWork"/> and a line here.</summary>
+/// <summary>The algorithms by name. A new one is an <see cref="IWork"/> and a line here.</summary>
 internal static class Algorithms
 {
-    private static readonly Dictionary<string, Func<Job, BoundModel, IChainWork>> Known = new()
+    private static readonly Dictionary<string, Func<Job, BoundModel, IWork>> Known = new()
     {
-        ["nuts"] = (job, model) => new NutsWork(job, model),
+        ["nuts"] = (job, model) =>
+            job.Shards == 0 ? new NutsWork(job, model) : job.HasSubPosteriors ? new MergeWork(job, model) : new ExactWork(job, model),
+        ["sgld"] = Stochastic,
+        ["sghmc"] = Stochastic,
+        ["sgnht"] = Stochastic,
+        ["sgrld"] = Stochastic,
+        ["sgrhmc"] = Stochastic,
     };
 
     /// <exception cref="InputException">There is no such algorithm.</exception>
-    public static Func<Job, BoundModel, IChainWork> Find(string name) => Known.GetValueOrDefault(name) ?? throw new InputException(
+    public static Func<Job, BoundModel, IWork> Find(string name) => Known.GetValueOrDefault(name) ?? throw new InputException(
         $"the algorithm {Printable.Quote(name)} is not available; this version has: {string.Join(", ", Known.Keys)}");
+
+    /// <summary>Null unless the algorithm uses stochastic gradients.</summary>
+    public static Dynamics? DynamicsOf(string name) => Find(name) == Stochastic ? Enum.Parse<Dynamics>(name, ignoreCase: true) : null;
 
     /// <summary>Compiles the model with its data. Runs on a compute thread.</summary>
     /// <exception cref="InputException">The inputs cannot be used.</exception>
-    public static IChainWork Create(Job job, IReadOnlyList<RunInput> inputs, Action<string>? print, CancellationToken cancellation)
+    public static IWork Create(RunInputs inputs, Action<string>? print, CancellationToken cancellation)
     {
-        StanProgram program = StanProgram.Parse(
-            Text(Job.ModelRole) ?? throw new StoreException("the run's model is missing from the store"));
-        DataSet? data = Values(Job.DataRole), initial = Values(Job.InitRole);
-        IModel model = program.Bind(data ?? DataSet.Empty, job.Seed, print, cancellation);
+        Job job = inputs.Job;
+        StanProgram program = inputs.ParseProgram();
+        DataSet values = inputs.ParseValues();
+        DataSet? initial = inputs.ParseInitial();
+        if (job.Shards > 0)
+            return Find(job.Algorithm)(job, SplitBinding.Bind(inputs, program, values, initial, print, cancellation));
+
+        using IRowReader? rows = job.Rows is null ? null : inputs.OpenRows(0, cancellation);
+        IModel model = program.Bind(rows is null ? values : values.With(rows), job.Seed, print, cancellation);
         return Find(job.Algorithm)(job, new BoundModel(model, initial, program.Warnings));
-
-        SourceText? Text(string role) =>
-            inputs.FirstOrDefault(input => input.Role == role) is { } input
-                ? new(input.Name, Encoding.UTF8.GetString(input.Content))
-                : null;
-
-        DataSet? Values(string role) => Text(role) is { } text ? DataFile.Parse(text) : null;
     }
+
+    private static StochasticWork Stochastic(Job job, BoundModel model) => new(job, model);
 }

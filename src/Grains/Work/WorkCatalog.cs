@@ -1,6 +1,6 @@
-using System.Runtime.CompilerServices;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
+using Catena.Grains.Sharding;
 using Catena.Modeling.Text;
 using Catena.Storage;
 using Catena.Storage.Runs;
@@ -8,60 +8,50 @@ using Catena.Storage.Runs;
 namespace Catena.Grains.Work;
 
 /// <summary>
-/// Turns a job and its inputs into work, once in a process however many grains ask. It holds the work weakly, so a compiled model lasts
-/// as long as some client or grain is using it.
+/// Compiles a run's model and loads its shards, once in a process, and for as long as some client or grain is using them.
 /// </summary>
 internal sealed class WorkCatalog
 {
     public const string OtherLayout = "this version of Catena finds other variables in the model than the run has stored";
 
-    private readonly Dictionary<Guid, WeakReference<Task<IChainWork>>> prepared = [];
-
-    // Keeps each task alive for as long as its result is.
-    private readonly ConditionalWeakTable<IChainWork, Task<IChainWork>> anchors = [];
+    private readonly SharedTasks<Guid, IWork> works = new();
+    private readonly SharedTasks<(Guid Run, int Shard), Shard> shards = new();
 
     /// <summary>The work of a run that need not be in a store yet.</summary>
-    public Task<IChainWork> Get(Guid run, Job job, IReadOnlyList<RunInput> inputs, PrintBuffer output, CancellationToken cancellation) =>
-        Get(run, () => ComputePool.RunAlone(() => Algorithms.Create(job, inputs, output.Sink, cancellation)), cancellation);
+    public Task<IWork> Get(RunInputs inputs, PrintBuffer output, CancellationToken cancellation) =>
+        works.Get(inputs.Run, () => ComputePool.RunAlone(() => Algorithms.Create(inputs, output.Sink, cancellation)), cancellation);
 
     /// <summary>The work of a stored run.</summary>
-    public Task<IChainWork> Get(Guid run, IRunStore store, CancellationToken cancellation) => Get(
+    public Task<IWork> Get(Guid run, IRunStore store, CancellationToken cancellation) => works.Get(
         run,
         async () =>
         {
             RunRecord record = await store.Require(run);
-            Job job = Job.FromJson(record.Job);
-            IReadOnlyList<RunInput> inputs = await store.ReadInputs(run);
-            IChainWork work = await ComputePool.RunAlone(() => Algorithms.Create(job, inputs, null, cancellation));
+            RunInputs inputs = await RunInputs.Read(store, record);
+            IWork work = await ComputePool.RunAlone(() => Algorithms.Create(inputs, null, cancellation));
             return record.Layout is null || record.Layout == work.Layout.ToJson() ? work : throw new InputException(OtherLayout);
         },
         cancellation);
 
-    private async Task<IChainWork> Get(Guid run, Func<Task<IChainWork>> create, CancellationToken cancellation)
+    /// <summary>The work of one chain, which may be a shard's.</summary>
+    public async Task<IChainWork> GetChainWork(Guid run, int chain, IRunStore store, CancellationToken cancellation)
     {
-        while (true)
-        {
-            Task<IChainWork>? task;
-            lock (prepared)
-            {
-                if (!prepared.TryGetValue(run, out var known) || !known.TryGetTarget(out task) || task.IsFaulted || task.IsCanceled)
-                {
-                    foreach (Guid gone in prepared.Where(entry => !entry.Value.TryGetTarget(out _)).Select(entry => entry.Key).ToList())
-                        prepared.Remove(gone);
-                    prepared[run] = new(task = Task.Run(create, cancellation));
-                }
-            }
-
-            try
-            {
-                IChainWork work = await task.WaitAsync(cancellation);
-                anchors.TryAdd(work, task);
-                return work;
-            }
-            catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
-            {
-                // Whoever began it has given up, so it falls to us.
-            }
-        }
+        IWork work = await Get(run, store, cancellation);
+        if (work is not IShardChains sharded)
+            return (IChainWork)work;
+        int shard = Job.FromJson((await store.Require(run)).Job).Slots.ShardOf(chain);
+        return sharded.On(await GetShard(run, shard, store, cancellation));
     }
+
+    public Task<Shard> GetShard(Guid run, int shard, IRunStore store, CancellationToken cancellation) => shards.Get(
+        (run, shard),
+        async () =>
+        {
+            RunInputs inputs = await RunInputs.Read(store, await store.Require(run));
+            return await ComputePool.RunAlone(() => Shard.Load(inputs, shard, cancellation));
+        },
+        cancellation);
+
+    /// <summary>Null unless this process has the shard loaded.</summary>
+    public Shard? FindShard(Guid run, int shard) => shards.Find((run, shard));
 }

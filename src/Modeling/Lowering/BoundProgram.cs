@@ -1,4 +1,5 @@
 using Catena.Modeling.Ir;
+using Catena.Modeling.Models;
 using Catena.Modeling.Syntax;
 
 namespace Catena.Modeling.Lowering;
@@ -38,6 +39,12 @@ internal sealed record BoundProgram
     public int Dimension { get; }
 
     public IReadOnlyList<Coordinates> Parameters { get; }
+
+    public IReadOnlyList<FreeParameter> FreeParameters =>
+    [
+        .. Parameters.Select(each =>
+            new FreeParameter(each.Declaration.Name, each.Length, Shapes[each.Declaration.Name] is [int length] && length == each.Length)),
+    ];
 
     /// <summary>Of each parameter, transformed parameter and generated quantity.</summary>
     public IReadOnlyDictionary<string, int[]> Shapes { get; }

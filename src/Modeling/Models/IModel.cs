@@ -30,6 +30,9 @@ internal interface IModel
     /// <summary>The number of unconstrained coordinates; zero when the model only simulates.</summary>
     int Dimension { get; }
 
+    /// <summary>Whose those are, in order.</summary>
+    IReadOnlyList<FreeParameter> Parameters { get; }
+
     IReadOnlyList<ModelVariable> Variables { get; }
 
     /// <summary>

@@ -27,6 +27,8 @@ internal sealed class StanModel : IModel
 
     public int Dimension => Program.Dimension;
 
+    public IReadOnlyList<FreeParameter> Parameters => Program.FreeParameters;
+
     public IReadOnlyList<ModelVariable> Variables { get; }
 
     public Executable Gradient { get; }

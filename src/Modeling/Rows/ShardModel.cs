@@ -61,6 +61,8 @@ internal sealed class ShardModel : IShardModel
 
     public int Dimension => empty.Program.Dimension;
 
+    public IReadOnlyList<FreeParameter> Parameters => empty.Program.FreeParameters;
+
     public IReadOnlyList<ModelVariable> Variables { get; }
 
     public RowStore Store { get; }

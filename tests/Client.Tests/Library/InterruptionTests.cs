@@ -79,7 +79,7 @@ public sealed class InterruptionTests : ClientTest
         await store.CreateRun(run);
         Assert.Contains("no draws", Assert.Single((await Client.SummarizeAsync("model")).Warnings));
 
-        IChainWork work = await new WorkCatalog().Get(run.Id, store, default);
+        IChainWork work = await new WorkCatalog().GetChainWork(run.Id, 0, store, default);
         await store.SetLayout(run.Id, work.Layout.ToJson(), 0);
         foreach ((int chain, int draws) in new[] { (0, 4000), (1, 5), (3, 3000) })
         {
@@ -102,7 +102,7 @@ public sealed class InterruptionTests : ClientTest
     {
         Submission submission = Submission.Of(Normal, null, Short);
         WorkCatalog catalog = new();
-        IChainWork work = await catalog.Get(submission.Run.Id, submission.Job, submission.Run.Inputs, new PrintBuffer(""), default);
+        IWork work = await catalog.Get(new(submission.Run.Id, submission.Job, submission.Run.Inputs, null), new PrintBuffer(""), default);
         GC.Collect();
 
         Assert.Same(work, await catalog.Get(submission.Run.Id, store: null, default));

@@ -81,7 +81,7 @@ public abstract class FaultTest : IAsyncLifetime
     /// Makes each commit of draws wait inside its transaction. The run then outlasts the faults on any machine, and most of them
     /// strike a silo that holds locks.
     /// </summary>
-    private Task<object> Dawdle() => Cluster.Database.Execute(Shell.Store, """
+    private protected Task<object> Dawdle() => Cluster.Database.Execute(Shell.Store, """
         CREATE TABLE public.pace AS SELECT 0.25 AS seconds;
         CREATE FUNCTION public.dawdle() RETURNS trigger LANGUAGE plpgsql
             AS 'BEGIN PERFORM pg_sleep(seconds) FROM public.pace; RETURN NEW; END';

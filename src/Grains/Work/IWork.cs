@@ -1,15 +1,14 @@
-using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
-using Catena.Storage.Draws;
+using Catena.Grains.Sharding;
 using Catena.Storage.Runs;
 
 namespace Catena.Grains.Work;
 
 /// <summary>
-/// An algorithm, ready for one run, whose work is independent chains of segments. It is all that the grains know of an algorithm. It
-/// keeps no state of its own, so any thread on any silo can continue any chain from its checkpoint.
+/// An algorithm, ready for one run. It takes one of two forms, which are all that the grains know of it. It keeps no state of its own, so
+/// any thread on any silo can continue from the checkpoints.
 /// </summary>
-internal interface IChainWork
+internal interface IWork
 {
     DrawLayout Layout { get; }
 
@@ -19,13 +18,27 @@ internal interface IChainWork
     /// <summary>Finds, before a run is started, what would keep a chain from starting. Runs on a compute thread.</summary>
     /// <exception cref="Modeling.Text.InputException">The inputs are to blame.</exception>
     void Check(PrintBuffer output, CancellationToken cancellation);
+}
 
+/// <summary>Work that is independent chains of segments.</summary>
+internal interface IChainWork : IWork
+{
     /// <summary>
     /// Works until the chain has <paramref name="draws"/> or about <paramref name="duration"/> has passed. Where a segment ends has no
     /// effect on any draw. Runs on a compute thread.
     /// </summary>
     Segment Advance(Checkpoint from, int draws, TimeSpan duration, PrintBuffer output, CancellationToken cancellation);
+}
 
-    /// <summary>The stopping rule: given chains that have all reached a target, the next one, or null to stop.</summary>
-    Task<int?> NextTarget(StoredDraws draws, ComputePool pool, CancellationToken cancellation);
+/// <summary>Work that the coordinator does in rounds: it scatters queries, merges the answers by index, and commits.</summary>
+internal interface IRoundWork : IWork
+{
+    /// <summary>Works until each of the user's chains has the draws. Runs on a thread of its own, which the rounds block.</summary>
+    void Reach(int draws, IRounds rounds, PrintBuffer output, CancellationToken cancellation);
+}
+
+/// <summary>Work in rounds that also has chains, each beside a shard.</summary>
+internal interface IShardChains
+{
+    IChainWork On(Shard shard);
 }

@@ -1,0 +1,28 @@
+using Catena.Grains.Sharding;
+using Catena.Storage.Runs;
+
+namespace Catena.Grains.Work;
+
+/// <summary>
+/// The cluster and the store, for <see cref="IRoundWork"/>. Calls block, outlast the death of other silos, and throw
+/// <see cref="OperationCanceledException"/> when the drive ends. Chains are numbered as in <see cref="Jobs.Slots"/>.
+/// </summary>
+internal interface IRounds
+{
+    /// <summary>How long to work between commits.</summary>
+    TimeSpan SegmentDuration { get; }
+
+    /// <summary>Every shard's answer, in shard order.</summary>
+    IReadOnlyList<ShardReply> Ask(ShardQuery query);
+
+    /// <summary>Takes every shard's chains to a number of draws.</summary>
+    void AdvanceSubChains(int draws);
+
+    Checkpoint Read(int chain);
+
+    /// <summary>A chain's first draws, one after another.</summary>
+    double[] ReadDraws(int chain, int columns, int draws);
+
+    /// <summary>Stores all or none, and returns the new checkpoints. If another has committed first, the work is begun again.</summary>
+    Checkpoint[] Commit(IReadOnlyList<(Checkpoint From, Segment To)> segments);
+}
