@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using Catena.Client;
 
 namespace Catena.Benchmarks;
@@ -36,6 +37,31 @@ internal sealed class Bench
         long began = Stopwatch.GetTimestamp();
         await action();
         return Stopwatch.GetElapsedTime(began).TotalSeconds;
+    }
+
+    /// <summary>The kernel's high-water mark of resident memory; zero once the process has ended.</summary>
+    public static long PeakBytes(int process)
+    {
+        try
+        {
+            string line = File.ReadLines($"/proc/{process}/status")
+                .FirstOrDefault(each => each.StartsWith("VmHWM:", StringComparison.Ordinal));
+            return line is null ? 0 : 1024 * long.Parse(line.AsSpan()["VmHWM:".Length..^"kB".Length], CultureInfo.InvariantCulture);
+        }
+        catch (IOException)
+        {
+            return 0;
+        }
+    }
+
+    /// <summary>The same for a command, which has to succeed.</summary>
+    public static async Task<long> PeakUntilEnd(Command command)
+    {
+        long peak = 0;
+        for (; !command.HasEnded; await Task.Delay(20))
+            peak = Math.Max(peak, PeakBytes(command.Id));
+        await command.Ends(0);
+        return peak;
     }
 
     /// <summary>Waits for as long as it takes. It looks four times a second, or less often at many chains, as a client does.</summary>

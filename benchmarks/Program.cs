@@ -9,6 +9,8 @@ Dictionary<string, Func<Bench, Task>> benchmarks = new()
     ["chains"] = Sizes.ManyChains,
     ["variables"] = Sizes.ManyVariables,
     ["load"] = SegmentLoad.Run,
+    ["rows"] = BigData.Growth,
+    ["shards"] = BigData.Race,
 };
 if (args is not [var program, .. var names] || !File.Exists(program) || !names.All(benchmarks.ContainsKey))
 {

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.Json;
 
 namespace Catena.Benchmarks;
@@ -34,31 +33,12 @@ internal static class Sizes
         await bench.Shell.Run("fit wide.stan --name run --seed 1 --draws 10000 --detach");
         double sampling = await Bench.Seconds(() => bench.UntilComplete("run"));
 
-        long peakKilobytes = 0;
+        long peak = 0;
         Command client = bench.Shell.Start("summary run --json");
-        double summarising = await Bench.Seconds(async () =>
-        {
-            for (; !client.HasEnded; await Task.Delay(20))
-                peakKilobytes = Math.Max(peakKilobytes, PeakKilobytes(client.Id));
-        });
-        JsonElement summary = (await client.Ends(0)).Json;
+        double summarising = await Bench.Seconds(async () => peak = await Bench.PeakUntilEnd(client));
+        JsonElement summary = client.Json;
         Console.WriteLine(
             $"{summary.GetProperty("variables").GetArrayLength()} variables of 4 x {summary.GetProperty("draws_per_chain")} draws: "
-            + $"stored in {sampling:F0} s, summarised in {summarising:F0} s and {peakKilobytes / 1024} MB");
-    }
-
-    /// <summary>The kernel's high-water mark of resident memory; zero once the process has ended.</summary>
-    private static long PeakKilobytes(int process)
-    {
-        try
-        {
-            string line = File.ReadLines($"/proc/{process}/status")
-                .FirstOrDefault(each => each.StartsWith("VmHWM:", StringComparison.Ordinal));
-            return line is null ? 0 : long.Parse(line.AsSpan()["VmHWM:".Length..^"kB".Length], CultureInfo.InvariantCulture);
-        }
-        catch (IOException)
-        {
-            return 0;
-        }
+            + $"stored in {sampling:F0} s, summarised in {summarising:F0} s and {peak >> 20} MB");
     }
 }
