@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Catena.Modeling.Models;
 using Catena.Modeling.Rows;
 using Catena.Numerics.Randomness;
 
@@ -9,12 +8,12 @@ namespace Catena.Grains.Sharding;
 internal sealed class ShardWorker(Shard shard, CancellationToken cancellation) : IDisposable
 {
     private readonly double[] unwanted = new double[shard.Model.Dimension];
-    private IModelEvaluator? whole;
+    private IShardEvaluator? whole;
     private (IBatchEvaluator Evaluator, Subsets Chooser)? batch;
 
     public Shard Shard => shard;
 
-    private IModelEvaluator Whole => whole ??= shard.Model.CreateEvaluator(null, cancellation);
+    private IShardEvaluator Whole => whole ??= shard.Model.CreateShardEvaluator(cancellation);
 
     public ShardReply Answer(ShardQuery query)
     {
@@ -29,22 +28,22 @@ internal sealed class ShardWorker(Shard shard, CancellationToken cancellation) :
     public void Answer(ShardQuery query, ShardReply reply, int first, int end)
     {
         long began = Stopwatch.GetTimestamp();
-        int dimension = shard.Model.Dimension, rows = shard.RowsFor(query);
-        for (int point = first; point < end; point++)
+        int dimension = shard.Model.Dimension, width = reply.Gradients.Length > 0 ? dimension : 0, rows = shard.RowsFor(query);
+        if (rows == shard.Model.Rows)
+        {
+            Whole.EvaluateMany(
+                query.Positions.AsSpan((first * dimension)..(end * dimension)), reply.LogDensities.AsSpan(first..end),
+                reply.Gradients.AsSpan((first * width)..(end * width)));
+        }
+
+        for (int point = first; point < end && rows < shard.Model.Rows; point++)
         {
             cancellation.ThrowIfCancellationRequested();
-            ReadOnlySpan<double> position = query.Positions.AsSpan(point * dimension, dimension);
-            Span<double> gradient = reply.Gradients.Length > 0 ? reply.Gradients.AsSpan(point * dimension, dimension) : unwanted;
-            if (rows == shard.Model.Rows)
-            {
-                reply.LogDensities[point] = reply.Gradients.Length > 0 ? Whole.Evaluate(position, gradient) : Whole.LogDensity(position);
-                continue;
-            }
-
             (IBatchEvaluator evaluator, Subsets chooser) = BatchOf(rows);
             if (point == first || query.Keys![point] != query.Keys[point - 1])
                 evaluator.Select(chooser.Draw(Rng.ForStream(shard.Seed, StreamPurpose.Minibatch, shard.Number, query.Keys![point])));
-            reply.LogDensities[point] = evaluator.Evaluate(position, gradient);
+            reply.LogDensities[point] = evaluator.Evaluate(
+                query.Positions.AsSpan(point * dimension, dimension), width > 0 ? reply.Gradients.AsSpan(point * width, width) : unwanted);
         }
 
         if (end > first)

@@ -6,11 +6,15 @@ using Catena.Numerics.Randomness;
 namespace Catena.Modeling.Rows;
 
 /// <summary>Evaluates a shard for one thread, as F(no rows) plus each page's F(page) - F(no rows), in the order of the pages.</summary>
-internal sealed class ShardEvaluator(ShardModel shard, Action<string>? print, CancellationToken cancellation) : IModelEvaluator
+internal sealed class ShardEvaluator(ShardModel shard, Action<string>? print, CancellationToken cancellation) : IShardEvaluator
 {
     private readonly RowStore store = shard.Store;
     private readonly Dictionary<int, StanEvaluator> bySize = [];
-    private readonly double[] sharedGradient = new double[shard.Dimension], pageGradient = new double[shard.Dimension];
+    private readonly double[] pageGradient = new double[shard.Dimension];
+
+    /// <summary>F(no rows) at each point, and then its gradients.</summary>
+    private double[] shared = [];
+
     private StanEvaluator? last;
     private PinnedMemory? copy;
     private int copied = -1;
@@ -28,6 +32,45 @@ internal sealed class ShardEvaluator(ShardModel shard, Action<string>? print, Ca
     }
 
     public double LogDensity(ReadOnlySpan<double> position) => Sum(position, []);
+
+    public void EvaluateMany(ReadOnlySpan<double> positions, Span<double> logDensities, Span<double> gradients)
+    {
+        int width = gradients.IsEmpty ? 0 : Dimension;
+        if (shared.Length < logDensities.Length + gradients.Length)
+            shared = new double[logDensities.Length + gradients.Length];
+        Span<double> sharedGradients = shared.AsSpan(logDensities.Length, gradients.Length), slope = pageGradient.AsSpan(0, width);
+        bool isInPlace = store.BeginPass();
+        try
+        {
+            StanEvaluator first = store.Pages == 1 ? Open(0, isInPlace) : Shared;
+            for (int point = 0; point < logDensities.Length; point++)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                logDensities[point] = Run(first, positions.Slice(point * Dimension, Dimension), gradients.Slice(point * width, width));
+            }
+
+            if (store.Pages == 1)
+                return;
+            logDensities.CopyTo(shared);
+            gradients.CopyTo(sharedGradients);
+            for (int page = 0; page < store.Pages; page++)
+            {
+                for (int point = 0; point < logDensities.Length; point++)
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    if (!double.IsFinite(logDensities[point]))
+                        continue;
+                    logDensities[point] += Run(Open(page, isInPlace), positions.Slice(point * Dimension, Dimension), slope) - shared[point];
+                    for (int i = 0; i < width; i++)
+                        gradients[point * width + i] += slope[i] - sharedGradients[point * width + i];
+                }
+            }
+        }
+        finally
+        {
+            store.EndPass();
+        }
+    }
 
     public double LogDensityWithoutJacobian(ReadOnlySpan<double> position) =>
         LogDensity(position) is var whole && double.IsFinite(whole) ? whole - Shared.Sum(TermKinds.Jacobian, position) : whole;
@@ -64,27 +107,9 @@ internal sealed class ShardEvaluator(ShardModel shard, Action<string>? print, Ca
     /// <summary>The log density and, unless that span is empty, its gradient.</summary>
     private double Sum(ReadOnlySpan<double> position, Span<double> gradient)
     {
-        bool isInPlace = store.BeginPass();
-        try
-        {
-            if (store.Pages == 1)
-                return Run(Open(0, isInPlace), position, gradient);
-            double shared = Run(Shared, position, gradient), total = shared;
-            gradient.CopyTo(sharedGradient);
-            for (int page = 0; page < store.Pages && double.IsFinite(total); page++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                total += Run(Open(page, isInPlace), position, pageGradient.AsSpan(0, gradient.Length)) - shared;
-                for (int i = 0; i < gradient.Length; i++)
-                    gradient[i] += pageGradient[i] - sharedGradient[i];
-            }
-
-            return total;
-        }
-        finally
-        {
-            store.EndPass();
-        }
+        Span<double> logDensity = [0];
+        EvaluateMany(position, logDensity, gradient);
+        return logDensity[0];
     }
 
     private StanEvaluator Open(int page, bool isInPlace)

@@ -87,6 +87,8 @@ internal sealed class ShardModel : IShardModel
     public IModelEvaluator CreateEvaluator(Action<string>? print, CancellationToken cancellation) =>
         new ShardEvaluator(this, print, cancellation);
 
+    public IShardEvaluator CreateShardEvaluator(CancellationToken cancellation) => new ShardEvaluator(this, null, cancellation);
+
     public IBatchEvaluator CreateBatchEvaluator(int size, CancellationToken cancellation)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(size);

@@ -35,6 +35,23 @@ public sealed class ShardTests
         SplitModel.AssertClose(model.Ordinary(Enumerable.Range(0, 37), position), total, "the sum");
     }
 
+    [Theory]
+    [InlineData(16)]
+    [InlineData(37)]
+    public void ManyPointsAtOnceGiveTheBitsOfEachAlone(int pageRows)
+    {
+        ShardModel shard = Counts.Value.Shard(pageRows);
+        double[][] points = [.. Enumerable.Range(0, 3).Select(seed => TestModel.RandomPoint(shard.Dimension, seed))];
+        points[1][0] = double.NaN;
+        double[] densities = new double[3], gradients = new double[3 * shard.Dimension];
+        using IShardEvaluator evaluator = shard.CreateShardEvaluator(default);
+        evaluator.EvaluateMany([.. points.SelectMany(point => point)], densities, gradients);
+
+        Assert.False(double.IsFinite(densities[1]));
+        foreach (int i in (int[])[0, 2])
+            Assert.Equal(SplitModel.At(evaluator, points[i]), gradients.Chunk(shard.Dimension).ElementAt(i).Prepend(densities[i]));
+    }
+
     [Fact]
     public void AMinibatchChangesNoBitOfAFullPassAndNeitherAllocates()
     {
