@@ -1,39 +1,39 @@
 using System.Buffers.Binary;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Catena.Modeling.Data;
 
 namespace Catena.Grains.Rows;
 
 /// <summary>
-/// Rows as the store has them: their number, then each column as its bytes a value and its values, in the narrowest of three types that
-/// keeps every bit. All is little-endian, and part of the store format.
+/// Rows as the store has them, which is part of its format. Most columns of real tables have a few decimals, and are kept as integers
+/// over a power of ten where that division gives back every bit. Others are kept as doubles.
 /// </summary>
 internal static class RowCodec
 {
+    private static readonly double[] Powers = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
+
     /// <summary>The chosen rows of a block.</summary>
     public static byte[] Encode(RowBlock block, ReadOnlySpan<int> rows)
     {
-        int[] sizes = new int[block.Width];
-        for (int column = 0; column < sizes.Length; column++)
-        {
-            sizes[column] = Fits<sbyte>(block.Column(column), rows) ? sizeof(sbyte)
-                : Fits<int>(block.Column(column), rows) ? sizeof(int)
-                : sizeof(double);
-        }
+        var forms = new (int Size, int Decimals)[block.Width];
+        for (int column = 0; column < forms.Length; column++)
+            forms[column] = FormOf(block.Column(column), rows);
 
-        byte[] bytes = GC.AllocateUninitializedArray<byte>(sizeof(int) + sizes.Length + sizes.Sum() * rows.Length);
+        byte[] bytes = GC.AllocateUninitializedArray<byte>(sizeof(int) + 2 * forms.Length + forms.Sum(form => form.Size) * rows.Length);
         BinaryPrimitives.WriteInt32LittleEndian(bytes, rows.Length);
-        for (int column = 0, at = sizeof(int); column < sizes.Length; at += sizes[column++] * rows.Length)
+        for (int column = 0, at = sizeof(int); column < forms.Length; at += forms[column++].Size * rows.Length)
         {
-            bytes[at++] = (byte)sizes[column];
-            Span<byte> packed = bytes.AsSpan(at, sizes[column] * rows.Length);
-            if (sizes[column] == sizeof(sbyte))
-                Pack<sbyte>(block.Column(column), rows, packed);
-            else if (sizes[column] == sizeof(int))
-                Pack<int>(block.Column(column), rows, packed);
+            (int size, int decimals) = forms[column];
+            (bytes[at++], bytes[at++]) = ((byte)size, (byte)decimals);
+            Span<byte> packed = bytes.AsSpan(at, size * rows.Length);
+            if (size == sizeof(short))
+                Pack<short>(block.Column(column), rows, Powers[decimals], packed);
+            else if (size == sizeof(int))
+                Pack<int>(block.Column(column), rows, Powers[decimals], packed);
             else
-                Pack<double>(block.Column(column), rows, packed);
+                Gather(block.Column(column), rows, MemoryMarshal.Cast<byte, double>(packed));
         }
 
         return bytes;
@@ -48,45 +48,67 @@ internal static class RowCodec
         block.Count += count;
         for (int column = 0, at = sizeof(int); column < block.Width; column++)
         {
-            int size = bytes[at++];
+            (int size, double power) = (bytes[at++], Powers[bytes[at++]]);
             ReadOnlySpan<byte> packed = bytes.AsSpan(at + size * first, size * count);
             Span<double> values = block.Column(column)[start..];
-            if (size == sizeof(sbyte))
-                Unpack<sbyte>(packed, values);
+            if (size == sizeof(short))
+                Unpack<short>(packed, power, values);
             else if (size == sizeof(int))
-                Unpack<int>(packed, values);
+                Unpack<int>(packed, power, values);
             else
                 packed.CopyTo(MemoryMarshal.AsBytes(values));
             at += size * rows;
         }
     }
 
-    private static bool Fits<T>(ReadOnlySpan<double> values, ReadOnlySpan<int> rows)
-        where T : INumber<T>
+    /// <summary>A value that is exact with some decimals is exact with more, as long as its integer stays in range.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (int Size, int Decimals) FormOf(ReadOnlySpan<double> values, ReadOnlySpan<int> rows)
     {
+        (int decimals, double largest) = (0, 0);
         foreach (int row in rows)
         {
-            double kept = double.CreateTruncating(T.CreateSaturating(values[row]));
-            if (BitConverter.DoubleToInt64Bits(kept) != BitConverter.DoubleToInt64Bits(values[row]))
-                return false;
+            double value = values[row];
+            while (!double.IsFinite(value) || Math.Round(value * Powers[decimals]) / Powers[decimals] != value)
+            {
+                if (++decimals == Powers.Length)
+                    return (sizeof(double), 0);
+            }
+
+            largest = Math.Abs(value) > largest ? Math.Abs(value) : largest;
         }
 
-        return true;
+        largest *= Powers[decimals];
+        return largest < short.MaxValue ? (sizeof(short), decimals) : largest < int.MaxValue
+            ? (sizeof(int), decimals)
+            : (sizeof(double), 0);
     }
 
-    private static void Pack<T>(ReadOnlySpan<double> values, ReadOnlySpan<int> rows, Span<byte> bytes)
-        where T : struct, INumber<T>
+    private static void Gather(ReadOnlySpan<double> values, ReadOnlySpan<int> rows, Span<double> gathered)
+    {
+        for (int i = 0; i < rows.Length; i++)
+            gathered[i] = values[rows[i]];
+    }
+
+    /// <summary>The least integer stands for a negative zero, which is how a small negative number is often printed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Pack<T>(ReadOnlySpan<double> values, ReadOnlySpan<int> rows, double power, Span<byte> bytes)
+        where T : struct, IBinaryInteger<T>, IMinMaxValue<T>
     {
         Span<T> packed = MemoryMarshal.Cast<byte, T>(bytes);
         for (int i = 0; i < rows.Length; i++)
-            packed[i] = T.CreateSaturating(values[rows[i]]);
+        {
+            double value = values[rows[i]];
+            packed[i] = value == 0 && double.IsNegative(value) ? T.MinValue : T.CreateTruncating((int)Math.Round(value * power));
+        }
     }
 
-    private static void Unpack<T>(ReadOnlySpan<byte> bytes, Span<double> values)
-        where T : struct, INumber<T>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Unpack<T>(ReadOnlySpan<byte> bytes, double power, Span<double> values)
+        where T : struct, IBinaryInteger<T>, IMinMaxValue<T>
     {
         ReadOnlySpan<T> packed = MemoryMarshal.Cast<byte, T>(bytes);
         for (int i = 0; i < values.Length; i++)
-            values[i] = double.CreateTruncating(packed[i]);
+            values[i] = packed[i] == T.MinValue ? -0.0 : int.CreateTruncating(packed[i]) / power;
     }
 }

@@ -11,6 +11,7 @@ internal sealed class StoredRows(IRunStore store, Guid run, JobRows rows, int sh
     private const int ValuesInBlock = 1 << 17;
 
     private byte[] bytes = [];
+    private Task<byte[]?>? ahead;
     private int nextBlock, first, left, done;
 
     public string Name => rows.Name;
@@ -25,9 +26,10 @@ internal sealed class StoredRows(IRunStore store, Guid run, JobRows rows, int sh
         {
             if (left == 0)
             {
-                bytes = store.ReadRows(run, shard, nextBlock++).Block(cancellation)
+                bytes = (ahead ?? Fetch()).Block(cancellation)
                     ?? throw new StoreException("some of the run's rows are missing; it was deleted meanwhile, or the store is damaged");
                 (first, left) = (0, RowCodec.CountOf(bytes));
+                ahead = done + left < rows.CountOf(shard) ? Fetch() : null;
             }
 
             int count = Math.Min(left, block.Capacity - block.Count);
@@ -46,5 +48,11 @@ internal sealed class StoredRows(IRunStore store, Guid run, JobRows rows, int sh
             yield return block;
     }
 
-    public void Dispose() => bytes = [];
+    public void Dispose() => ahead?.Ignore();
+
+    private Task<byte[]?> Fetch()
+    {
+        int block = nextBlock++;
+        return Task.Run(() => store.ReadRows(run, shard, block), cancellation);
+    }
 }

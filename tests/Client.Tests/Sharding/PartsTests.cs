@@ -19,15 +19,19 @@ public sealed class PartsTests
     public void RowsKeepEveryBitInTheStore()
     {
         Gen<double> value = Gen.OneOf(
-            Gen.Int[-130, 130].Select(n => (double)n), Gen.Int.Select(n => (double)n), Gen.Double,
-            Gen.Int[0, 3].Select(i => new[] { -0.0, double.NaN, double.PositiveInfinity, 2147483648.0 }[i]));
-        foreach (double[] values in value.Array[1, 3].Cases(500))
+            Gen.Select(Gen.OneOf(Gen.Int[-33_000, 33_000], Gen.Int), Gen.Int[0, 10], (n, decimals) => n / Math.Pow(10, decimals)),
+                Gen.Double,
+            Gen.Int[0, 5].Select(i => new[] { -0.0, double.NaN, double.PositiveInfinity, -2147483648.0, -32768, 327.67 }[i]));
+        foreach (double[] values in value.Array[1, 3].Cases(5000))
         {
             RowBlock block = BlockOf(values), back = new(1, 3);
             RowCodec.Decode(RowCodec.Encode(block, [.. Enumerable.Range(0, values.Length)]), 0, values.Length, back);
             Assert.Equal(values.Select(BitConverter.DoubleToInt64Bits), back.Column(0).ToArray().Select(BitConverter.DoubleToInt64Bits));
         }
     }
+
+    [Fact]
+    public void ShortDecimalsTakeTwoBytes() => Assert.Equal(6 + 3 * 2, RowCodec.Encode(BlockOf([1.234, -0.0, -27.1]), [0, 1, 2]).Length);
 
     [Fact]
     public void EveryRowIsDealtOnceAndTheShardsHaveTheCountsThatTheJobSays()
