@@ -42,7 +42,7 @@ public sealed class ShardTests
     {
         ShardModel shard = Counts.Value.Shard(pageRows);
         double[][] points = [.. Enumerable.Range(0, 3).Select(seed => TestModel.RandomPoint(shard.Dimension, seed))];
-        points[1][0] = double.NaN;
+        Array.Fill(points[1], double.NaN);
         double[] densities = new double[3], gradients = new double[3 * shard.Dimension];
         using IShardEvaluator evaluator = shard.CreateShardEvaluator(default);
         evaluator.EvaluateMany([.. points.SelectMany(point => point)], densities, gradients);
