@@ -16,7 +16,7 @@ internal enum TokenKind
 internal readonly record struct Token(TokenKind Kind, string Text, SourceSpan Span);
 
 /// <summary>Splits Stan source into tokens, the last of which is <see cref="TokenKind.End"/>.</summary>
-internal sealed class Lexer(SourceText source)
+internal sealed class Lexer(SourceSpan stretch)
 {
     /// <summary>Longest first.</summary>
     private static readonly string[] Symbols =
@@ -25,8 +25,9 @@ internal sealed class Lexer(SourceText source)
         "(", ")", "[", "]", "{", "}", ",", ";", "=", "+", "-", "*", "/", "%", "\\", "^", "'", "!", "<", ">", "?", ":", "|", "~",
     ];
 
-    private readonly string text = source.Text;
-    private int position;
+    private readonly SourceText source = stretch.Source;
+    private readonly string text = stretch.Source.Text[..stretch.End];
+    private int position = stretch.Start;
 
     public List<Token> ReadAll()
     {
@@ -38,7 +39,7 @@ internal sealed class Lexer(SourceText source)
             tokens.Add(new Token(kind, text[start..position], new SourceSpan(source, start, position - start)));
         }
 
-        tokens.Add(new Token(TokenKind.End, "", new SourceSpan(source, tokens.Count == 0 ? 0 : tokens[^1].Span.End, 0)));
+        tokens.Add(new Token(TokenKind.End, "", new SourceSpan(source, tokens.Count == 0 ? stretch.Start : tokens[^1].Span.End, 0)));
         return tokens;
     }
 

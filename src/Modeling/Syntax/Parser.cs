@@ -20,20 +20,22 @@ internal sealed partial class Parser
         ["functions", "data", "transformed data", "parameters", "transformed parameters", "model", "generated quantities"];
 
     private readonly List<Token> tokens;
-    private readonly bool isLibrary;
+    private readonly bool isLibrary, isInFile;
     private int next;
     private int nesting;
 
     private Parser(SourceText source, bool isLibrary)
+        : this(new SourceSpan(source, 0, source.Text.Length)) => (this.isLibrary, isInFile) = (isLibrary, true);
+
+    private Parser(SourceSpan stretch)
     {
-        if (source.Text.Length > MaxSourceCharacters)
+        if (stretch.Length > MaxSourceCharacters)
         {
             throw new InputException(FormattableString.Invariant(
-                $"{Printable.Of(source.Name)}: the program is longer than the limit of {MaxSourceCharacters:N0} characters"));
+                $"{Printable.Of(stretch.Source.Name)}: the program is longer than the limit of {MaxSourceCharacters:N0} characters"));
         }
 
-        tokens = new Lexer(source).ReadAll();
-        this.isLibrary = isLibrary;
+        tokens = new Lexer(stretch).ReadAll();
     }
 
     private Token Current => tokens[next];
@@ -43,6 +45,14 @@ internal sealed partial class Parser
     private Token Following => tokens[Math.Min(next + 1, tokens.Count - 1)];
 
     public static ProgramSyntax ParseProgram(SourceText source) => new Parser(source, isLibrary: false).Program();
+
+    /// <summary>One expression that is a part of some other file.</summary>
+    public static Expression ParseExpression(SourceSpan stretch)
+    {
+        var parser = new Parser(stretch);
+        Expression expression = parser.Expression();
+        return parser.Current.Kind == TokenKind.End ? expression : throw parser.Expected("an operator, or the end of the expression");
+    }
 
     /// <summary>Bare function definitions, which may take <c>string</c> parameters.</summary>
     public static ImmutableArray<FunctionDefinition> ParseLibrary(SourceText source)
@@ -190,5 +200,7 @@ internal sealed partial class Parser
 
     private InputException OldAssignment() => new(Current.Span.Through(Following.Span), "'<-' was removed from Stan; assign with '='");
 
-    private static string Describe(Token token) => token.Kind == TokenKind.End ? "the end of the file" : Printable.Quote(token.Text);
+    private string Describe(Token token) => token.Kind != TokenKind.End ? Printable.Quote(token.Text)
+        : isInFile ? "the end of the file"
+        : "nothing more";
 }

@@ -14,6 +14,9 @@ internal enum StreamPurpose
     Merge = 7,
     RowCheck = 8,
     Tuning = 9,
+    Simulation = 10,
+    AbcProposal = 11,
+    AbcAnalysis = 12,
 }
 
 /// <summary>
