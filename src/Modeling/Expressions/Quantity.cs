@@ -77,7 +77,8 @@ internal sealed class Quantity
     public static string? NameOf(Expression expression) => expression switch
     {
         Variable variable => variable.Name,
-        Indexed { Container: Variable list, Subscripts: [PickSubscript { Index: IntLiteral index }] } => Invariant($"{list.Name}[{index.Value}]"),
+        Indexed { Container: Variable list, Subscripts: [PickSubscript { Index: IntLiteral index }] } =>
+            Invariant($"{list.Name}[{index.Value}]"),
         _ => null,
     };
 
@@ -89,7 +90,8 @@ internal sealed class Quantity
         {
             int index = names.ToList().IndexOf(name);
             uses.Add(index >= 0 ? index : throw new InputException(
-                expression.Span, $"{Printable.Quote(name)} is not a parameter or derived quantity above this{Spelling.Suggestion(name, names)}"));
+                expression.Span,
+                    $"{Printable.Quote(name)} is not a parameter or derived quantity above this{Spelling.Suggestion(name, names)}"));
             return values => values[index];
         }
 

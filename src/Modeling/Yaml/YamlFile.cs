@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace Catena.Modeling.Yaml;
 
-/// <summary>Reads one YAML document, or JSON, into values that know their places. Anchors, aliases and <c>&lt;&lt;</c> work; tags do not.</summary>
+/// <summary>
+/// Reads one YAML document, or JSON, into values that know their places. Anchors, aliases and <c>&lt;&lt;</c> work; tags do not.
+/// </summary>
 internal sealed class YamlFile
 {
     public const int MaxCharacters = 2_000_000;
@@ -25,7 +27,8 @@ internal sealed class YamlFile
     public static YamlValue Parse(SourceText source)
     {
         if (source.Text.Length > MaxCharacters)
-            throw new InputException(Invariant($"{Printable.Of(source.Name)}: the file is longer than the limit of {MaxCharacters:N0} characters"));
+            throw new InputException(
+                Invariant($"{Printable.Of(source.Name)}: the file is longer than the limit of {MaxCharacters:N0} characters"));
         YamlFile file = new(source);
         try
         {
@@ -46,18 +49,19 @@ internal sealed class YamlFile
     {
         SourceSpan span = SpanOf(at, at);
         ReadOnlySpan<char> line = source.Text.AsSpan(source.Text.AsSpan(0, span.Start).LastIndexOf('\n') + 1);
-        string hint = line[..Math.Max(0, line.IndexOfAnyExcept(" \t\u00A0"))].ContainsAny('\t', '\u00A0') ? " Indent with plain spaces." : "";
+        string hint =
+            line[..Math.Max(0, line.IndexOfAnyExcept(" \t\u00A0"))].ContainsAny('\t', '\u00A0') ? " Indent with plain spaces." : "";
         return new InputException(span, $"this is not valid YAML. {Printable.Of(cause)}{hint}");
     }
 
     private YamlValue ReadDocument()
     {
         parser.Consume<StreamStart>();
-        if (!parser.TryConsume(out DocumentStart? _))
+        if (!parser.TryConsume<DocumentStart>(out _))
             throw new InputException($"{Printable.Of(source.Name)}: the file is empty");
         YamlValue value = Read(0);
         parser.Consume<DocumentEnd>();
-        while (parser.TryConsume(out DocumentStart? _))
+        while (parser.TryConsume<DocumentStart>(out _))
         {
             if (Read(0) is not YamlScalar { IsNull: true } and var more)
                 throw more.Error("a second document begins here, but the file must hold one");
@@ -97,7 +101,7 @@ internal sealed class YamlFile
     private YamlList ReadList(SourceSpan span, int depth)
     {
         List<YamlValue> items = [];
-        while (!parser.TryConsume(out SequenceEnd? _))
+        while (!parser.TryConsume<SequenceEnd>(out _))
             items.Add(Read(depth + 1));
         return new YamlList(span, items);
     }
@@ -106,7 +110,7 @@ internal sealed class YamlFile
     {
         List<(YamlScalar Key, YamlValue Value)> entries = [], merged = [];
         HashSet<string> keys = [];
-        while (!parser.TryConsume(out MappingEnd? _))
+        while (!parser.TryConsume<MappingEnd>(out _))
         {
             YamlValue found = Read(depth + 1);
             YamlScalar key = found as YamlScalar ?? throw found.Expected("a name");

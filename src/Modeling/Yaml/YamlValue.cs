@@ -3,7 +3,9 @@ using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Yaml;
 
-/// <summary>A value in a YAML file. Each way of reading it throws an <see cref="InputException"/> at its place if it is something else.</summary>
+/// <summary>
+/// A value in a YAML file. Each way of reading it throws an <see cref="InputException"/> at its place if it is something else.
+/// </summary>
 internal abstract record YamlValue(SourceSpan Span)
 {
     /// <summary>Completes "expected …, but found".</summary>
@@ -80,7 +82,8 @@ internal sealed record YamlMap(SourceSpan Span, IReadOnlyList<(YamlScalar Key, Y
     {
         if (Entries.FirstOrDefault(entry => !keys.Contains(entry.Key.Text)).Key is not { } stray)
             return this;
-        string hint = Spelling.Suggestion(stray.Text, keys) is { Length: > 0 } near ? near : $"; here there can be {string.Join(", ", keys)}";
+        string hint =
+            Spelling.Suggestion(stray.Text, keys) is { Length: > 0 } near ? near : $"; here there can be {string.Join(", ", keys)}";
         throw stray.Error($"unknown entry {Printable.Quote(stray.Text)}{hint}");
     }
 }

@@ -7,7 +7,9 @@ namespace Catena.Numerics.Abc;
 /// <param name="statistics">If any is not finite, the simulation failed or is undefined, and it is to be left out.</param>
 internal delegate void SimulationVisitor(int number, int model, ReadOnlySpan<double> parameters, ReadOnlySpan<double> statistics);
 
-/// <summary>Simulations in the store. There may be far too many to hold, and a pass over them takes a second for every few million values.</summary>
+/// <summary>
+/// Simulations in the store. There may be far too many to hold, and a pass over them takes a second for every few million values.
+/// </summary>
 internal interface IReferenceTable
 {
     int Count { get; }

@@ -15,7 +15,9 @@ internal interface ISimulatedModel
 /// <summary>Its results depend on the values and the stream alone, and not on what it has simulated before.</summary>
 internal interface ISimulator : IDisposable
 {
-    /// <summary>Writes the statistics, of which any that is undefined is NaN. Returns null, or why this simulation could not be made.</summary>
+    /// <summary>
+    /// Writes the statistics, of which any that is undefined is NaN. Returns null, or why this simulation could not be made.
+    /// </summary>
     /// <param name="values">The model's parameters and derived quantities, in the order of the names that it was made with.</param>
     /// <param name="rng">This simulation's own stream.</param>
     /// <param name="statistics">As <see cref="ISimulatedModel.Statistics"/> names them.</param>

@@ -28,7 +28,8 @@ internal sealed record Family(
         new("normal", ["mean", "sd"], "sd > 0", p => p.B > 0,
             (ref rng, p) => p.A + p.B * rng.NextNormal(), (x, p) => Normal(x, p.A, p.B), _ => (-Infinity, Infinity)),
         new("lognormal", ["meanlog", "sdlog"], "sdlog > 0", p => p.B > 0,
-            (ref rng, p) => Math.Exp(p.A + p.B * rng.NextNormal()), (x, p) => Normal(Math.Log(x), p.A, p.B) - Math.Log(x), _ => (0, Infinity)),
+            (ref rng, p) => Math.Exp(p.A + p.B * rng.NextNormal()), (x, p) => Normal(Math.Log(x), p.A, p.B) - Math.Log(x), _ =>
+                (0, Infinity)),
         new("exponential", ["rate"], "rate > 0", p => p.A > 0,
             (ref rng, p) => rng.NextExponential() / p.A, (x, p) => Math.Log(p.A) - p.A * x, _ => (0, Infinity)),
         new("gamma", ["shape", "rate"], "shape > 0 and rate > 0", p => p is { A: > 0, B: > 0 },
