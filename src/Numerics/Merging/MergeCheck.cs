@@ -23,6 +23,12 @@ internal sealed record MergeCheck(double ParetoK, double ParetoLimit, double Ess
     /// <summary>Above this a shard's chains may be in different modes, and weights say nothing of a mode that no draw is near.</summary>
     private const double ShardRhatLimit = 1.1;
 
+    /// <summary>
+    /// Above this the weights have no variance. They still improve on the raw merge, but a funnel gives such a shape while a good part of
+    /// its mass is never drawn, and the shape that is estimated is then too low.
+    /// </summary>
+    private const double TrustedK = 0.5;
+
     private const double DivergenceLimit = 0.01;
     private const string Remedy = "Fit again with `--merge exact`, or with fewer `--shards`.";
 
@@ -38,6 +44,8 @@ internal sealed record MergeCheck(double ParetoK, double ParetoLimit, double Ess
     public Worst ShardDivergences { get; init; } = Worst.Unknown;
 
     public bool IsCorrected => ParetoK <= ParetoLimit && Ess >= LeastEss;
+
+    private bool IsConfirmed => IsCorrected && ParetoK <= TrustedK;
 
     public IReadOnlyList<(string Name, double Value)> Figures =>
     [
@@ -82,6 +90,13 @@ internal sealed record MergeCheck(double ParetoK, double ParetoLimit, double Ess
             warnings.Add($"The merge could not be confirmed or corrected by weights from the full data: {cause}. "
                 + $"These are the raw merged draws, and they may be far from the posterior. {Remedy}");
         }
+        else if (!IsConfirmed)
+        {
+            warnings.Add(Invariant($"The merge could not be confirmed by weights from the full data: their Pareto k is {ParetoK:0.00}, ")
+                + Invariant($"above {TrustedK}, as it is for many hierarchical models. ")
+                + (isRaw ? "These raw draws may be far from the posterior. " : "These draws are corrected by them, but may lack a tail. ")
+                + $"More draws will not help. {Remedy}");
+        }
         else if (error is not null)
         {
             warnings.Add(isRaw
@@ -101,7 +116,7 @@ internal sealed record MergeCheck(double ParetoK, double ParetoLimit, double Ess
                 + "divergent. If the full posterior has such a narrow part too, the merge may miss it; `--merge exact` would show that.");
         }
 
-        return new Verdict(IsCorrected && !(isRaw && error is not null) && !(ShardRhat.Value > ShardRhatLimit), warnings);
+        return new Verdict(IsConfirmed && !(isRaw && error is not null) && !(ShardRhat.Value > ShardRhatLimit), warnings);
     }
 
     private string? RawError(Func<int, string> nameOf) =>

@@ -70,11 +70,67 @@ public sealed class MergeTests
         MonteCarlo.AssertMean(Variance, merges.Select(merge => merge.Points.Average(x => (x - Mean) * (x - Mean))));
     }
 
+    /// <summary>Weights with a shape under the usual 0.7 can leave the spread of a hierarchical scale far too small.</summary>
+    [Fact]
+    public void AFunnelThatTheWeightsCannotCorrectIsNeverTrusted()
+    {
+        double[] scales = [.. Enumerable.Range(0, 20_000).Select(i => (i + 0.5) / 1000)];
+        double Expected(Func<double, double> f) => scales.Sum(tau => f(tau) * Groups.Marginal(tau)) / scales.Sum(Groups.Marginal);
+        double mean = Expected(tau => tau), sd = Math.Sqrt(Expected(tau => (tau - mean) * (tau - mean)));
+
+        int dimension = new Groups().Dimension;
+        CheckedMerge[] wrong = [.. Enumerable.Range(0, 20).Select(replicate =>
+        {
+            Rng rng = Rng.ForStream(1, StreamPurpose.Sampler, replicate);
+            double[] raw = [.. Enumerable.Range(0, dimension * 4000)
+                .Select(i => (i % dimension) switch { 0 => -2 + rng.NextNormal(), 1 => 0.1 * rng.NextNormal(), _ => rng.NextNormal() })];
+            return CheckedMerge.Of(raw, new Groups(), (ulong)replicate);
+        }).Where(merge => Moments.Of([.. merge.Points.Chunk(dimension).Select(point => Math.Exp(point[0]))], 1).Sd(0) < 0.85 * sd)];
+
+        Assert.Contains(wrong, merge => merge.Check.IsCorrected);
+        Assert.All(wrong, merge => Assert.False(merge.Check.Judge(isRaw: false, _ => "x").Converged, $"k is {merge.Check.ParetoK}"));
+    }
+
     private static double[] Merge(MergeRule rule, int dimension, int seed, params double[][] shards)
     {
         Merger merger = new(rule, dimension, shards[0].Length / dimension, shards.Length);
         Assert.All(shards, shard => Assert.True(merger.Add(shard)));
         return merger.Merge(CheckedMerge.MergeStreams((ulong)seed), default);
+    }
+
+    /// <summary>Group means around a flat centre, with a half-Cauchy scale: log scale, centre, and then the standardised effects.</summary>
+    private sealed class Groups : IDataDensity
+    {
+        private const double Noise = 0.01;
+        private static readonly double[] Means = [-0.2, -0.1, 0, 0.1, 0.2];
+
+        public int Dimension => 2 + Means.Length;
+
+        public long Rows => 0;
+
+        public static double Marginal(double tau) => Math.Pow(tau * tau + Noise, (1 - Means.Length) / 2.0)
+            * Math.Exp(-0.5 * Means.Sum(y => y * y) / (tau * tau + Noise)) / (1 + tau * tau);
+
+        public void Evaluate(ReadOnlySpan<double> positions, Span<double> logDensities, Span<double> gradients)
+        {
+            for (int point = 0; point < logDensities.Length; point++)
+            {
+                ReadOnlySpan<double> x = positions.Slice(point * Dimension, Dimension);
+                Span<double> slope = gradients.IsEmpty ? new double[Dimension] : gradients.Slice(point * Dimension, Dimension);
+                double tau = Math.Exp(x[0]);
+                (logDensities[point], slope[0], slope[1]) = (x[0] - Math.Log(1 + tau * tau), 1 - 2 * tau * tau / (1 + tau * tau), 0);
+                for (int j = 2; j < Dimension; j++)
+                {
+                    double pull = (Means[j - 2] - x[1] - tau * x[j]) / Noise;
+                    logDensities[point] -= 0.5 * (x[j] * x[j] + pull * pull * Noise);
+                    (slope[0], slope[1], slope[j]) = (slope[0] + pull * tau * x[j], slope[1] + pull, pull * tau - x[j]);
+                }
+            }
+        }
+
+        public void Estimate(
+            int batch, ReadOnlySpan<long> keys, ReadOnlySpan<double> positions, Span<double> logDensities, Span<double> gradients) =>
+            Evaluate(positions, logDensities, gradients);
     }
 
     private sealed class LogGammas : IDataDensity
