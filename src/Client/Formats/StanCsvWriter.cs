@@ -29,6 +29,10 @@ internal sealed class StanCsvWriter
 
     private readonly Stream output;
     private readonly int columns;
+
+    /// <summary>The column of a log density that may be unknown, or -1. Stan writes 0 for that, and rstan objects to NaN.</summary>
+    private readonly int optionalDensity;
+
     private readonly byte[] buffer = new byte[64 * 1024];
     private int buffered;
     private int rowsLeft;
@@ -39,6 +43,7 @@ internal sealed class StanCsvWriter
     public StanCsvWriter(Stream output, StanCsvHeader header, IReadOnlyList<string> columns)
     {
         (this.output, this.columns, rowsLeft) = (output, columns.Count, header.Rows);
+        optionalDensity = header.OtherAlgorithm is not null && columns is ["lp__", ..] ? 0 : -1;
         string model = string.Concat(header.Model.Select(character => char.IsAsciiLetterOrDigit(character) ? character : '_'));
         WriteText(Invariant($"""
             # model = {model}
@@ -74,7 +79,7 @@ internal sealed class StanCsvWriter
         {
             if (buffer.Length - buffered < CellBytes)
                 Flush();
-            buffered += Format(row[column], buffer.AsSpan(buffered));
+            buffered += Format(column == optionalDensity && double.IsNaN(row[column]) ? 0 : row[column], buffer.AsSpan(buffered));
             buffer[buffered++] = (byte)(column == row.Length - 1 ? '\n' : ',');
         }
     }

@@ -53,6 +53,20 @@ public sealed class WriterTests
     }
 
     [Fact]
+    public void StanCsvOfAnotherAlgorithmHasNoAdaptationAndZeroForAnUnknownDensity()
+    {
+        var output = new MemoryStream();
+        var writer = new StanCsvWriter(output, Header with { OtherAlgorithm = "consensus" }, ["lp__", "a"]);
+        writer.WriteRow([double.NaN, double.NaN]);
+        writer.WriteRow([-7.1, 3]);
+        writer.Finish(1, 1);
+
+        string text = Encoding.UTF8.GetString(output.ToArray());
+        Assert.Contains(" algorithm = consensus\n", text);
+        Assert.Contains("\nlp__,a\n0,nan\n-7.1,3\n", text);
+    }
+
+    [Fact]
     public void StanCsvReadsBackToTheSameBits()
     {
         double[] values =
