@@ -88,7 +88,7 @@ internal sealed class Summariser
         (draws.Count(double.NaN), draws.Count(double.PositiveInfinity) + draws.Count(double.NegativeInfinity));
 
     /// <summary>R's default, type 7, with its order of operations: a draw must fall on the same side of the result.</summary>
-    private static double Quantile(double[] sorted, double probability)
+    public static double Quantile(double[] sorted, double probability)
     {
         double index = 1 + (sorted.Length - 1) * probability, share = index - Math.Floor(index);
         double below = sorted[(int)index - 1], above = sorted[(int)Math.Ceiling(index) - 1];
@@ -96,7 +96,7 @@ internal sealed class Summariser
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (double Low, double High) ShortestInterval(double[] sorted)
+    public static (double Low, double High) ShortestInterval(double[] sorted)
     {
         int gap = (int)(sorted.Length * 95L / 100), best = 0;
         double least = double.PositiveInfinity;
