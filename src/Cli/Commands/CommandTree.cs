@@ -22,6 +22,7 @@ internal static class CommandTree
         FileCommands.Diagnose(),
         FileCommands.Compile(),
         FileCommands.Density(),
+        GeneticsCommand.Build(),
         RunCommands.Nodes(),
         SiloCommand.Build(),
         CertsCommand.Build(),

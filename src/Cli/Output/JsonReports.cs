@@ -7,7 +7,7 @@ using Catena.Grains.Jobs;
 namespace Catena.Cli.Output;
 
 /// <summary>The documents that <c>--json</c> prints. Scripts rely on them: fields may be added, and never changed.</summary>
-internal static class JsonReports
+internal static partial class JsonReports
 {
     public static void Summary(Summary summary) => Print(json =>
     {
