@@ -66,6 +66,9 @@ internal sealed class Quantity
         if (text.Length > MaxLength)
             throw value.Error(Invariant($"the expression is longer than the limit of {MaxLength:N0} characters"));
 
+        if (text.Count('(') > text.Count(')') && span.Source.Text.AsSpan(span.End) is [',', ..])
+            throw value.Error("inside {...} or [...] a comma ends the value, so put quotes round the whole of this one");
+
         // Messages point into the file itself, unless folding or escapes have changed the text.
         int offset = span.Source.Text.AsSpan(span.Start, span.Length).IndexOf(text);
         return DeepStack.Run(() => Parser.ParseExpression(offset >= 0
@@ -81,6 +84,8 @@ internal sealed class Quantity
             Invariant($"{list.Name}[{index.Value}]"),
         _ => null,
     };
+
+    public static bool IsFunction(string name) => OfOne.ContainsKey(name) || OfTwo.ContainsKey(name);
 
     public double Evaluate(ReadOnlySpan<double> values) => evaluate(values);
 

@@ -17,6 +17,18 @@ internal enum VariableKind
 internal sealed record ModelVariable(string Name, VariableKind Kind, ImmutableArray<int> Shape, bool IsInteger)
 {
     public int Length => Shape.Aggregate(1, (product, size) => product * size);
+
+    /// <summary>Named like <c>Sigma[1,2]</c>, in the order of their columns.</summary>
+    public IEnumerable<string> Elements()
+    {
+        int[] indices = new int[Shape.Length];
+        for (int element = 0, length = Length; element < length; element++)
+        {
+            for (int dimension = 0, rest = element; dimension < indices.Length; rest /= Shape[dimension++])
+                indices[dimension] = rest % Shape[dimension] + 1;
+            yield return indices.Length == 0 ? Name : $"{Name}[{string.Join(',', indices)}]";
+        }
+    }
 }
 
 /// <summary>
