@@ -1,6 +1,7 @@
 using Catena.Client.Results;
 using Catena.Client.Running;
 using Catena.Grains.Compute;
+using Catena.Grains.Jobs;
 using Catena.Modeling.Text;
 using Catena.Storage;
 using Catena.Storage.Postgres;
@@ -12,7 +13,7 @@ namespace Catena.Client;
 /// Fits models and reads the runs of one store. Calls may overlap, and other processes may use the store at the same time. Any method
 /// may throw <see cref="InvalidInputException"/> for what it was given, and <see cref="CatenaException"/> for a fault in the store.
 /// </summary>
-public sealed class CatenaClient : IAsyncDisposable
+public sealed partial class CatenaClient : IAsyncDisposable
 {
     private readonly Backend backend;
     private readonly ComputePool pool = new(Environment.ProcessorCount);
@@ -63,7 +64,7 @@ public sealed class CatenaClient : IAsyncDisposable
         CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
-        return Drive(driver => driver.Fit(Submission.Of(model, data, options ?? new FitOptions())), observer, cancellation);
+        return Drive(driver => driver.Fit(DataIntake.RequestFor(model, data, options ?? new FitOptions())), observer, cancellation);
     }
 
     /// <summary>Checks the model and hands it to the cluster, which finishes the run without this process.</summary>
@@ -73,13 +74,7 @@ public sealed class CatenaClient : IAsyncDisposable
         CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
-        return Call(
-            async token =>
-            {
-                Submission submission = Submission.Of(model, data, options ?? new FitOptions());
-                return (await backend.Driver(observer ?? new RunObserver(), token).Submit(submission)).Info;
-            },
-            cancellation);
+        return Submit(() => DataIntake.RequestFor(model, data, options ?? new FitOptions()), observer, cancellation);
     }
 
     /// <summary>Follows a run that a cluster or another process drives, and summarises it at the end. Cancelling leaves it going.</summary>
@@ -97,7 +92,7 @@ public sealed class CatenaClient : IAsyncDisposable
     public Task<Summary> ResumeAsync(string run, RunObserver? observer = null, CancellationToken cancellation = default) =>
         Drive(driver => driver.Continue(run, extraDraws: null), observer, cancellation);
 
-    /// <summary>Adds draws to each chain. They are the ones that a longer run would have made.</summary>
+    /// <summary>Adds draws to each chain, or simulations to an ABC table. They are the ones that a longer run would have made.</summary>
     /// <inheritdoc cref="FitAsync" path="/exception"/>
     public Task<Summary> ExtendAsync(string run, int draws, RunObserver? observer = null, CancellationToken cancellation = default) =>
         Drive(driver => driver.Continue(run, draws), observer, cancellation);
@@ -123,28 +118,28 @@ public sealed class CatenaClient : IAsyncDisposable
 
     /// <summary>Summarises the draws stored so far, whether or not the run has finished.</summary>
     public Task<Summary> SummarizeAsync(string run, CancellationToken cancellation = default) =>
-        Call(async token => await Summaries.OfRun(await View(run), pool, token), cancellation);
+        ReadDraws(run, (view, token) => Summaries.OfRun(view, pool, token), cancellation);
 
     /// <summary>The same for a merge of sub-posteriors as it was before weights from all the data corrected it.</summary>
     public Task<Summary> SummarizeRawMergeAsync(string run, CancellationToken cancellation = default) =>
-        Call(async token => await Summaries.OfRun((await View(run)).RawMerge(), pool, token), cancellation);
+        ReadDraws(run, (view, token) => Summaries.OfRun(view.RawMerge(), pool, token), cancellation);
 
     /// <summary>The stored draws of one column, such as <c>theta[2]</c> or <c>lp__</c>, indexed by chain and then by draw.</summary>
     public Task<double[][]> ReadDrawsAsync(string run, string variable, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(variable);
-        return Call(async _ => await (await View(run)).ReadColumn(variable), cancellation);
+        return ReadDraws(run, async (view, _) => await (await view.WithPosterior()).ReadColumn(variable), cancellation);
     }
 
     /// <summary>Writes the draws stored so far into a folder, replacing files of the same names, and returns their paths.</summary>
     public Task<IReadOnlyList<string>> ExportAsync(
         string run, string folder, ExportFormat format = ExportFormat.Csv, CancellationToken cancellation = default) =>
-        Call(async token => await Exporter.Export(await View(run), new OutputFolder(folder), format, token), cancellation);
+        ReadDraws(run, (view, token) => Exporter.Export(view, new OutputFolder(folder), format, token), cancellation);
 
     /// <summary>The same for a merge of sub-posteriors before its correction.</summary>
     public Task<IReadOnlyList<string>> ExportRawMergeAsync(
         string run, string folder, ExportFormat format = ExportFormat.Csv, CancellationToken cancellation = default) =>
-        Call(async token => await Exporter.Export((await View(run)).RawMerge(), new OutputFolder(folder), format, token), cancellation);
+        ReadDraws(run, (view, token) => Exporter.Export(view.RawMerge(), new OutputFolder(folder), format, token), cancellation);
 
     /// <summary>
     /// Stops a run, whichever process drives it, and waits a few seconds for it to stop. A run that has ended stays as it is.
@@ -199,6 +194,29 @@ public sealed class CatenaClient : IAsyncDisposable
         (IRunStore store, RunRecord record) = await backend.Find(run);
         return await RunView.Read(backend, store, record);
     }
+
+    /// <summary>
+    /// A new merge or analysis replaces a run's draws, together with its findings. A read that this came between is made again.
+    /// </summary>
+    private Task<T> ReadDraws<T>(string run, Func<RunView, CancellationToken, Task<T>> read, CancellationToken cancellation) => Call(
+        async token =>
+        {
+            while (true)
+            {
+                (IRunStore store, RunRecord record) = await backend.Find(run);
+                Job job = Job.FromJson(record.Job);
+                async Task<long?> Version() => job.HasRounds ? (await store.LatestCheckpoint(record.Id, job.Slots.Findings))?.Version : 0;
+                long? before = await Version();
+                Task<T> reading = read(await RunView.Read(backend, store, record), token);
+                await ((Task)reading).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (await Version() == before)
+                    return await reading;
+            }
+        },
+        cancellation);
+
+    private Task<RunInfo> Submit(Func<RunRequest> request, RunObserver? observer, CancellationToken cancellation) =>
+        Call(async token => (await backend.Driver(observer ?? new RunObserver(), token).Submit(request())).Info, cancellation);
 
     private Task<Summary> Drive(Func<IRunDriver, Task<RunView>> drive, RunObserver? observer, CancellationToken cancellation) => Call(
         async token =>

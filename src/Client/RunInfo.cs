@@ -73,6 +73,9 @@ public sealed class RunInfo
     /// <summary>Such as <c>exact</c>; null unless the rows are split.</summary>
     public string? Merge { get; internal init; }
 
+    /// <summary>For ABC, how far its table has come; otherwise null. Unless it is MCMC, its chains are the table's batches.</summary>
+    public SimulationCounts? Simulations { get; internal init; }
+
     /// <summary>What it is doing, when the chains' counts do not show that.</summary>
     internal string? Stage { get; init; }
 }

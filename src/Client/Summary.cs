@@ -34,6 +34,9 @@ public sealed class Summary
     /// <summary>The figures behind the verdict that are particular to the algorithm, such as a merge's <c>pareto_k</c>.</summary>
     public IReadOnlyDictionary<string, double> Checks { get; internal init; } = new Dictionary<string, double>();
 
+    /// <summary>For ABC, the candidate models and what cross-validation found; otherwise null.</summary>
+    public AbcSummary? Abc { get; internal init; }
+
     /// <summary>The time that reading the data and compiling the model took when the run was submitted.</summary>
     public double CompileSeconds { get; internal init; } = double.NaN;
 

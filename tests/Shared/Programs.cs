@@ -32,6 +32,10 @@ internal static class Programs
     /// <summary>Its density is zero unless <c>mu</c> is above 50, which no random start is.</summary>
     public const string HardToStart = "parameters { real mu; }\nmodel {\n  mu - 50 ~ exponential(0.01);\n  mu ~ normal(100, 1);\n}\n";
 
+    /// <summary>For ABC.</summary>
+    public const string Simulator =
+        "parameters { real mu; real<lower=0> noise; }\ngenerated quantities { real x = normal_rng(mu, noise); }\n";
+
     /// <summary>A likelihood over many rows, which is compiled to vector lanes with a remainder.</summary>
     public const string Logistic = """
         transformed data {

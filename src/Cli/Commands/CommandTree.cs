@@ -10,6 +10,7 @@ internal static class CommandTree
         SharedOptions.Certs,
         SharedOptions.Json,
         SamplingCommands.Fit(),
+        AbcCommand.Build(),
         RunCommands.Runs(),
         RunCommands.Status(),
         SamplingCommands.Watch(),

@@ -52,7 +52,8 @@ internal static class RunCommands
         Option<string> output = new("--output") { Description = "Where the files go", HelpName = "FOLDER", Required = true };
         Option<string> format =
             new("--format") { Description = "csv (Stan CSV, one file a chain) or parquet [default: csv]", HelpName = "NAME" };
-        return new Command("export", "Write the draws that a run has stored so far to files") { Run, output, format, Raw }.Reports(
+        Option<bool> table = new("--table") { Description = "An ABC run's simulations, as simulations.csv or .parquet" };
+        return new Command("export", "Write the draws that a run has stored so far to files") { Run, output, format, Raw, table }.Reports(
             async (parsed, client, cancellation) =>
             {
                 ExportFormat kind = parsed.GetValue(format) switch
@@ -63,6 +64,8 @@ internal static class RunCommands
                         throw new InvalidInputException($"the format {Printable.Quote(other)} is not available; choose csv or parquet"),
                 };
                 (string run, string folder) = (parsed.GetRequiredValue(Run), parsed.GetRequiredValue(output));
+                if (parsed.GetValue(table))
+                    return [await client.ExportTableAsync(run, folder, kind, cancellation)];
                 IReadOnlyList<string> files = await (parsed.GetValue(Raw)
                     ? client.ExportRawMergeAsync(run, folder, kind, cancellation)
                     : client.ExportAsync(run, folder, kind, cancellation));

@@ -9,8 +9,14 @@ namespace Catena.Cli.Commands;
 /// <summary>The commands that drive a run.</summary>
 internal static class SamplingCommands
 {
-    private static readonly Option<string> OutputTo =
+    public static Option<string> OutputTo { get; } =
         new("--output") { Description = "Also write the draws there, as Stan CSV", HelpName = "FOLDER" };
+
+    public static Option<string> Name { get; } = new("--name") { Description = "The run's name [default: the file's]", HelpName = "RUN" };
+
+    public static Option<ulong?> Seed { get; } = Number<ulong>("--seed", "Fixes every draw [default: random, and shown]");
+
+    public static Option<bool> Detached { get; } = new("--detach") { Description = "Return once the cluster has the run" };
 
     public static Command Fit()
     {
@@ -21,7 +27,6 @@ internal static class SamplingCommands
         Option<int?> warmup = Number<int>("--warmup", "Warm-up iterations a chain", usual.Warmup);
         Option<int?> draws = Number<int>("--draws", "Draws to store a chain", usual.Draws);
         Option<int?> thin = Number<int>("--thin", "Iterations for each stored draw", usual.Thin);
-        Option<ulong?> seed = Number<ulong>("--seed", "Fixes every draw [default: random, and shown]");
         Option<string> init = new("--init") { Description = "Initial values of some or all parameters", HelpName = "FILE" };
         Option<string[]> keep = new("--keep") { Description = "Store only these variables, separated by commas", HelpName = "VARS" };
         Option<int?> untilEss = Number<int>("--until-ess", "Sample until every variable has this bulk and tail ESS");
@@ -29,25 +34,23 @@ internal static class SamplingCommands
         Option<double?> targetAccept = Number<double>(
             "--target-accept", "Acceptance rate to tune for; higher means smaller steps", usual.TargetAccept);
         Option<int?> maxDepth = Number<int>("--max-depth", "The most doublings of a trajectory", usual.MaxDepth);
-        Option<string> name = new("--name") { Description = "The run's name [default: the model's]", HelpName = "RUN" };
-        Option<bool> detach = new("--detach") { Description = "Return once the cluster has the run" };
         Command command = new("fit", "Fit a model to data")
         {
-            ModelFile, Data, Bind, algorithm, chains, warmup, draws, thin, seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth,
-            name, detach, OutputTo, Strict, All,
+            ModelFile, Data, Bind, algorithm, chains, warmup, draws, thin, Seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth,
+            Name, Detached, OutputTo, Strict, All,
         };
         ShardOptions.AddTo(command);
         return command.Does((parsed, cancellation) =>
         {
             FitOptions options = ShardOptions.Read(parsed) with
             {
-                Name = parsed.GetValue(name),
+                Name = parsed.GetValue(Name),
                 Algorithm = parsed.GetValue(algorithm) ?? usual.Algorithm,
                 Chains = parsed.GetValue(chains) ?? usual.Chains,
                 Warmup = parsed.GetValue(warmup) ?? usual.Warmup,
                 Draws = parsed.GetValue(draws) ?? usual.Draws,
                 Thin = parsed.GetValue(thin) ?? usual.Thin,
-                Seed = parsed.GetValue(seed),
+                Seed = parsed.GetValue(Seed),
                 Init = parsed.ReadData(init),
                 Keep = [.. (parsed.GetValue(keep) ?? []).SelectMany(names => names.Split(',', StringSplitOptions.TrimEntries))],
                 UntilEss = parsed.GetValue(untilEss),
@@ -57,7 +60,7 @@ internal static class SamplingCommands
             };
             Model model = Model.FromFile(parsed.GetRequiredValue(ModelFile));
             ModelData? data = parsed.ReadModelData();
-            return parsed.GetValue(detach)
+            return parsed.GetValue(Detached)
                 ? Detach(parsed, (client, observer) => client.SubmitAsync(model, data, options, observer, cancellation))
                 : Sample(parsed, (client, observer) => client.FitAsync(model, data, options, observer, cancellation), cancellation);
         });
@@ -66,14 +69,17 @@ internal static class SamplingCommands
     public static Command Watch() => new Command("watch", "Follow a run to its end, and summarise it") { Run }
         .Samples((parsed, client, observer, cancellation) => client.WatchAsync(parsed.GetRequiredValue(Run), observer, cancellation));
 
-    public static Command Resume() => new Command("resume", "Continue a run that was interrupted, was cancelled or failed") { Run }
+    public static Command Resume() => new Command("resume", "Continue a run that was interrupted, was cancelled or failed")
+        { Run, AbcCommand.Programs }
         .Samples((parsed, client, observer, cancellation) => client.ResumeAsync(parsed.GetRequiredValue(Run), observer, cancellation));
 
     public static Command Extend()
     {
-        Option<int?> draws = Number<int>("--draws", "Draws to add to each chain");
+        Option<int?> draws = Number<int>("--draws", "Draws to add to each chain, or simulations to an ABC table");
+        draws.Aliases.Add("--simulations");
         draws.Required = true;
-        return new Command("extend", "Add draws to a run") { Run, draws }.Samples((parsed, client, observer, cancellation) =>
+        return new Command("extend", "Add draws to a run") { Run, draws, AbcCommand.Programs }.Samples(
+            (parsed, client, observer, cancellation) =>
             client.ExtendAsync(parsed.GetRequiredValue(Run), parsed.GetValue(draws).GetValueOrDefault(), observer, cancellation));
     }
 
@@ -87,7 +93,7 @@ internal static class SamplingCommands
             Sample(parsed, (client, observer) => drive(parsed, client, observer, cancellation), cancellation));
     }
 
-    private static async Task<int> Sample(
+    public static async Task<int> Sample(
         ParseResult parsed, Func<CatenaClient, RunObserver, Task<Summary>> drive, CancellationToken cancellation)
     {
         string? folder = parsed.GetValue(OutputTo);
@@ -95,6 +101,7 @@ internal static class SamplingCommands
             new OutputFolder(folder).Check();
 
         await using CatenaClient client = parsed.OpenClient();
+        AbcCommand.AddPrograms(parsed, client);
         Summary summary;
         using (ProgressDisplay display = new(Terminal.WriteError, Terminal.ErrorSize, TimeProvider.System))
             summary = await drive(client, display.Observer);
@@ -103,7 +110,7 @@ internal static class SamplingCommands
         return parsed.Present(summary);
     }
 
-    private static async Task<int> Detach(ParseResult parsed, Func<CatenaClient, RunObserver, Task<RunInfo>> submit)
+    public static async Task<int> Detach(ParseResult parsed, Func<CatenaClient, RunObserver, Task<RunInfo>> submit)
     {
         if (parsed.GetValue(OutputTo) is not null || parsed.GetValue(Strict))
             throw new InvalidInputException("--output and --strict need the finished run, so with --detach give them to 'catena watch'");

@@ -47,6 +47,8 @@ internal static partial class JsonReports
         foreach ((string name, double value) in summary.Checks)
             json.WriteReal(name, value);
         json.WriteEndObject();
+        if (summary.Abc is { } abc)
+            WriteAbc(json, abc, summary.Run!);
         json.WriteStartObject("timing");
         json.WriteReal("compile_seconds", summary.CompileSeconds);
         json.WriteReal("chain_seconds", summary.ChainSeconds);
@@ -120,12 +122,49 @@ internal static partial class JsonReports
             json.WriteNumber("draws", chain.Draws);
             json.WriteString("silo", chain.Silo);
         });
+        WriteSimulations(json, run);
         json.WriteString("merge", run.Merge);
         json.WriteObjects("shards", run.Shards, shard =>
         {
             json.WriteNumber("rows", shard.Rows);
             json.WriteString("silo", shard.Silo);
         });
+    }
+
+    private static void WriteAbc(Utf8JsonWriter json, AbcSummary abc, RunInfo run)
+    {
+        WriteSimulations(json, run);
+        json.WriteString("model", abc.Model);
+        json.WriteObjects("models", abc.Models, model =>
+        {
+            json.WriteString("name", model.Name);
+            json.WriteNumber("simulations", model.Simulations);
+            json.WriteNumber("accepted", model.Accepted);
+            json.WriteReal("rejection", model.Rejection);
+            json.WriteReal("logistic", model.Logistic);
+            json.WriteReal("forest", model.Forest);
+            json.WriteArray("confusion", model.Confusion, json.WriteRealValue);
+        });
+        json.WriteObjects("validation", abc.Validation, parameter =>
+        {
+            json.WriteString("name", parameter.Name);
+            json.WriteReal("error", parameter.Error);
+            json.WriteReal("coverage50", parameter.Coverage50);
+            json.WriteReal("coverage95", parameter.Coverage95);
+        });
+    }
+
+    private static void WriteSimulations(Utf8JsonWriter json, RunInfo run)
+    {
+        if (run.Simulations is not { } counts)
+            return;
+        json.WriteStartObject("simulations");
+        json.WriteNumber("target", counts.Target);
+        json.WriteNumber("done", counts.Done);
+        json.WriteNumber("undefined", counts.Undefined);
+        json.WriteNumber("failed", counts.Failed);
+        json.WriteNumber("timed_out", counts.TimedOut);
+        json.WriteEndObject();
     }
 
     private static void WriteReal(this Utf8JsonWriter json, string name, double value)

@@ -41,7 +41,11 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
     {
         double seconds = clock.GetElapsedTime(created).TotalSeconds;
         string done = share > 0 ? Invariant($", {Math.Floor(100 * share)}%{Left(seconds * (1 - share) / share)}") : "";
-        string line = Invariant($"Reading the data: {rows:N0} rows after {Duration(seconds)}{done}");
+        ShowLine(Invariant($"Reading the data: {rows:N0} rows after {Duration(seconds)}{done}"), seconds);
+    }
+
+    private void ShowLine(string line, double seconds)
+    {
         if (terminalSize() is { } size)
             Draw([line], size.Width);
         else if (IsLineDue(seconds))
@@ -60,7 +64,8 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
     {
         if (first is null)
         {
-            string plan = Invariant($"{Count(run.Chains.Count, "chain")}, {run.Warmup} warm-up and {Count(run.TargetDraws, "draw")} each");
+            string plan = AbcReports.HasOnlyTable(run) ? Invariant($"{run.Algorithm}, {run.Simulations!.Target:N0} simulations")
+                : Invariant($"{Count(run.Chains.Count, "chain")}, {run.Warmup} warm-up and {Count(run.TargetDraws, "draw")} each");
             Say(Invariant($"Run '{run.Name}': {plan}{RunReports.Split(run)}, seed {run.Seed}"));
             lastLineSeconds = 0;
         }
@@ -74,6 +79,14 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
         }
 
         double seconds = clock.GetElapsedTime(began).TotalSeconds;
+        if (AbcReports.HasOnlyTable(run))
+        {
+            (long done, long before) = (run.Simulations!.Done, first.Simulations!.Done);
+            string rest = run.Stage is null ? Left(seconds * (run.Simulations.Target - done) / (done - before)) : $"; {run.Stage}";
+            ShowLine($"{AbcReports.Counts(run.Simulations)} after {Duration(seconds)}{rest}", seconds);
+            return;
+        }
+
         double[] left = [.. run.Chains.Select((chain, index) =>
             SecondsLeft(index, Iterations(run, first.Chains[index]), Iterations(run, chain), Needed(run), seconds))];
         double share = run.Chains.Average(chain => Iterations(run, chain)) / Needed(run);

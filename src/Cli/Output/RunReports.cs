@@ -13,7 +13,10 @@ internal static class RunReports
             .. runs.Select(run => new[]
             {
                 run.Name, run.Status.Word(), Invariant($"{run.Created.ToLocalTime():yyyy-MM-dd HH:mm}"), Invariant($"{run.Chains.Count}"),
-                Invariant($"{run.Chains.Select(chain => chain.Draws).DefaultIfEmpty().Min()}/{run.TargetDraws}"), Invariant($"{run.Seed}"),
+                AbcReports.HasOnlyTable(run)
+                    ? Invariant($"{run.Simulations!.Done}/{run.Simulations.Target}")
+                    : Invariant($"{run.Chains.Select(chain => chain.Draws).DefaultIfEmpty().Min()}/{run.TargetDraws}"),
+                Invariant($"{run.Seed}"),
             }),
         ],
         textColumns: 3);
@@ -22,8 +25,8 @@ internal static class RunReports
     [
         Invariant($"Run '{run.Name}', {run.Status.Word()}: {run.Algorithm}{Split(run)}, seed {run.Seed}{Rhat(run)}"),
         .. (run.Failure ?? run.Waiting ?? run.Stage)?.Split('\n') ?? [],
-        "",
-        .. Table(
+        .. run.Simulations is { } counts ? [AbcReports.Counts(counts)] : Array.Empty<string>(),
+        .. AbcReports.HasOnlyTable(run) ? [] : Table(
             [
                 ["chain", "warm-up", "draws", "silo"],
                 .. run.Chains.Select((chain, index) => new[]
@@ -32,7 +35,7 @@ internal static class RunReports
                     chain.Silo ?? "-",
                 }),
             ],
-            textColumns: 1),
+            textColumns: 1).Prepend(""),
         .. run.Shards.Count == 0 ? [] : Table(
             [
                 ["shard", "rows", "silo"],

@@ -12,10 +12,11 @@ internal static class SummaryReport
 
     public static IEnumerable<string> Lines(Summary summary, bool all, int width)
     {
-        string size = $"{Count(summary.Chains, "chain")} of {Count(summary.DrawsPerChain, "draw")}";
+        string size = AbcReports.Size(summary) ?? $"{Count(summary.Chains, "chain")} of {Count(summary.DrawsPerChain, "draw")}";
         List<string> lines =
             [summary.Run is { } run ? Invariant($"Run '{run.Name}', {run.Status.Word()}: {size}, seed {run.Seed}") : size, ""];
-        if (summary.DrawsPerChain > 0)
+        lines.AddRange(AbcReports.Models(summary));
+        if (summary.DrawsPerChain > 0 && summary.Variables.Count > 0)
         {
             Estimate[] shown = all || summary.Variables.Count <= MostRows ? [.. summary.Variables] : Choose(summary.Variables);
             lines.AddRange(Table(
@@ -29,6 +30,7 @@ internal static class SummaryReport
             lines.Add("");
         }
 
+        lines.AddRange(AbcReports.Validation(summary));
         if (summary.Sampler.Any(chain => chain.Transitions > 0))
         {
             string divergences = Count(summary.Sampler.Sum(chain => chain.Divergences), "divergence");
@@ -42,7 +44,8 @@ internal static class SummaryReport
         if (checks.Length > 0)
             lines.AddRange(Wrap($"{string.Join(", ", checks)}.", "Checks: ", width));
         lines.AddRange(summary.Warnings.SelectMany(warning => Wrap(warning, "Warning: ", width)));
-        lines.Add(!summary.Converged ? "Verdict: not converged. Do not rely on these figures yet."
+        lines.Add(summary.Abc is not null ? AbcReports.Verdict(summary)
+            : !summary.Converged ? "Verdict: not converged. Do not rely on these figures yet."
             : summary.Warnings.Count > 0 ? "Verdict: converged, but see the warnings."
             : "Verdict: converged. The diagnostics found no problem.");
         return lines;

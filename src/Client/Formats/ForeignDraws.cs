@@ -1,3 +1,4 @@
+using Catena.Grains.Abc;
 using Catena.Modeling.Text;
 using Catena.Numerics.Diagnostics;
 using static System.FormattableString;
@@ -62,6 +63,8 @@ internal sealed class ForeignDraws
         foreach (string path in paths)
         {
             DrawsFile file = DrawsFile.Read(path, maxValues);
+            if (file.Names.FirstOrDefault(name => name is AbcFindings.WeightColumn or ".log_weight") is { } weights)
+                throw new InputException($"{Printable.Of(path)} has weighted draws ('{weights}'), which these diagnostics would misread");
             maxValues -= (long)file.Rows.Count * Math.Max(file.Names.Count, LeastRowCost);
             chains.AddRange(Chain.In(file));
         }

@@ -16,6 +16,7 @@ internal static class Exporter
     public static async Task<IReadOnlyList<string>> Export(
         RunView run, OutputFolder folder, ExportFormat format, CancellationToken cancellation)
     {
+        run = await run.WithPosterior();
         int[] chains = [.. Enumerable.Range(0, run.Chains.Count).Where(chain => run.Chains[chain].Draws > 0)];
         if (chains.Length == 0)
             throw new InputException($"run {Printable.Quote(run.Record.Name)} has stored no draws");

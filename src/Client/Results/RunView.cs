@@ -1,4 +1,6 @@
+using Catena.Client.Abc;
 using Catena.Client.Running;
+using Catena.Grains.Abc;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
 using Catena.Grains.Sharding;
@@ -23,7 +25,9 @@ internal sealed class RunView
         (Store, Record, Slots, Job) = (store, record, slots, Job.FromJson(record.Job));
         Chains = [.. slots.Take(Job.Chains)];
         bool isUnmerged = Job.HasSubPosteriors && Chains.Any(chain => chain.Draws < record.Target.Draws);
-        IReadOnlyList<ChainProgress> shown = isUnmerged ? [.. Enumerable.Range(0, Job.Chains).Select(SlowestSubChain)] : Chains;
+        AbcProgress? abc = Job.Abc is null ? null : new AbcProgress(Job, record, slots);
+        IReadOnlyList<ChainProgress> shown =
+            abc?.Shown ?? (isUnmerged ? [.. Enumerable.Range(0, Job.Chains).Select(SlowestSubChain)] : Chains);
         Info = new RunInfo
         {
             Name = record.Name,
@@ -34,15 +38,17 @@ internal sealed class RunView
             Seed = Job.Seed,
             Warmup = Job.Sampler.Warmup,
             Thin = Job.Thin,
-            TargetDraws = record.Target.Draws,
+            TargetDraws = abc?.TargetDraws ?? record.Target.Draws,
+            Simulations = abc?.Simulations,
             LiveRhat = RunningMoments.MaxRhat(
-                [.. Chains.Where(chain => chain.Live.Length > 0).Select(chain => RunningMoments.Restore(chain.Live))]),
+                [.. Chains.Where(chain => abc is null && chain.Live.Length > 0).Select(chain => RunningMoments.Restore(chain.Live))]),
             Chains = [.. shown.Select(chain => new ChainInfo(chain.Warmup, chain.Draws, PlaceOf(chain)))],
             Shards =
                 [.. Enumerable.Range(0, Job.Shards).Select(k => new ShardInfo(Job.Rows!.CountOf(k), PlaceOf(slots[Job.Slots.Place(k)])))],
             Merge = Job.Shards > 0 ? Job.Merge : null,
             Waiting = record.HasEnded ? null : attendance?.Reason,
             Stage = status != RunStatus.Running ? null
+                : abc is not null ? abc.Stage
                 : isUnmerged && shown.All(chain => chain.Draws >= record.Target.Draws) ? "merging, and checking against all the data"
                 : !Job.HasRounds || shown.Any(chain => chain.Warmup + chain.Draws > 0) ? null
                 : Job.Stochastic is null ? "loading the shards" : "finding the mode and the step size",
@@ -66,6 +72,9 @@ internal sealed class RunView
 
     /// <summary>The chains whose draws are in view.</summary>
     public IReadOnlyList<ChainProgress> Chains { get; private set; }
+
+    /// <summary>Of an ABC run, in a view <see cref="WithPosterior"/>; null until there is one.</summary>
+    public AbcFindings? Analysis { get; private set; }
 
     /// <summary>Whether those are a merge before its correction.</summary>
     public bool IsRaw { get; private set; }
@@ -105,12 +114,25 @@ internal sealed class RunView
     }
 
     /// <summary>The chain's latest state, which in a running run may be ahead of this view; null before its first segment.</summary>
-    public async Task<ChainState?> ReadState(int chain) =>
-        ChainState.Restore((await Store.RequireCheckpoint(Record.Id, FirstChain + chain)).State, (await ReadFindings())?.Plan);
+    public async Task<ChainState?> ReadState(int chain) => Job.Abc is not null ? new ChainState(null)
+        : ChainState.Restore((await Store.RequireCheckpoint(Record.Id, FirstChain + chain)).State, (await ReadFindings())?.Plan);
 
     /// <summary>Null unless the run works in rounds, and has come so far.</summary>
     public async Task<Findings?> ReadFindings() =>
-        findings ??= Job.HasRounds ? Findings.Restore((await Store.RequireCheckpoint(Record.Id, Job.Slots.Findings)).State) : null;
+        findings ??= Job.HasRounds && Job.Abc is null ? Findings.Restore(await ReadFindingsState()) : null;
+
+    /// <summary>The same view, except that for an ABC run its draws are the posterior, whose columns the analysis decides.</summary>
+    public async Task<RunView> WithPosterior()
+    {
+        if (Job.Abc is null)
+            return this;
+        var view = (RunView)MemberwiseClone();
+        view.Analysis = AbcFindings.Restore(await ReadFindingsState());
+        view.layout = view.Analysis?.Layout ?? new DrawLayout([], []);
+        view.Chains = view.Analysis is null ? [.. Chains.Select(chain => chain with { Draws = 0 })]
+            : [.. (await Store.ReadProgress(Record.Id)).Take(Job.Chains)];
+        return view;
+    }
 
     public StoredDraws DrawsUpTo(int[] lengths) => new(Store, Record.Id, Layout.Columns, lengths, FirstChain);
 
@@ -141,4 +163,6 @@ internal sealed class RunView
         int end = 0;
         return [.. Chains.Select(chain => values[end..(end += chain.Draws)])];
     }
+
+    private async Task<byte[]> ReadFindingsState() => (await Store.RequireCheckpoint(Record.Id, Job.Slots.Findings)).State;
 }

@@ -1,4 +1,6 @@
+using Catena.Client.Abc;
 using Catena.Client.Formats;
+using Catena.Grains.Abc;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
@@ -25,6 +27,10 @@ internal static class Summaries
 
     public static async Task<Summary> OfRun(RunView run, ComputePool pool, CancellationToken cancellation)
     {
+        run = await run.WithPosterior();
+        if (run.Job.Abc is { Method: not AbcMethod.Mcmc })
+            return await AbcSummaries.OfWeightedDraws(run, cancellation);
+
         int longest = run.Chains.Select(chain => chain.Draws).DefaultIfEmpty().Max();
         int length = run.Chains.Select(chain => chain.Draws).Where(draws => draws >= LeastShare * longest).DefaultIfEmpty().Min();
         int[] lengths = [.. run.Chains.Select(chain => chain.Draws >= length ? length : 0)];
@@ -40,8 +46,11 @@ internal static class Summaries
         Tallies tallies = await Tallies.Read(run);
         Verdict verdict = length == 0
             ? new Verdict(false, [])
-            : Verdict.Judge(new Evidence(variables, chains, length, tallies.Health) { Settings = run.Job.Sampler });
-        (Verdict own, IReadOnlyList<(string, double)> checks) = OwnVerdict(run, length > 0 ? await run.ReadFindings() : null, tallies);
+            : Verdict.Judge(
+                new Evidence(variables, chains, length, tallies.Health) { Settings = run.Job.Abc is null ? run.Job.Sampler : null });
+        (Verdict own, IReadOnlyList<(string, double)> checks) = run.Job.Abc is not null
+            ? await AbcSummaries.JudgeChains(run)
+            : OwnVerdict(run, length > 0 ? await run.ReadFindings() : null, tallies);
         string?[] warnings =
             [Unfinished(run, chains, length), GoalMissed(run, figures), .. own.Warnings, .. verdict.Warnings, .. tallies.Warnings()];
         return new Summary
@@ -52,10 +61,11 @@ internal static class Summaries
             Variables = [.. variables.Select(variable => new Estimate(variable))],
             Chains = chains,
             DrawsPerChain = length,
-            Sampler = run.Job.HasSubPosteriors || run.Job.Stochastic is not null
+            Sampler = run.Job.HasSubPosteriors || run.Job.Stochastic is not null || run.Job.Abc is not null
                 ? []
                 : [.. tallies.Health.Select(health => new SamplerDiagnostics(health))],
             Checks = checks.ToDictionary(),
+            Abc = AbcSummaries.Of(run),
             CompileSeconds = run.Record.CompileSeconds,
             ChainSeconds = run.Slots.Sum(chain => chain.WarmupSeconds + chain.SamplingSeconds),
         };
@@ -110,17 +120,19 @@ internal static class Summaries
         return (new Verdict(verdict.IsTrustworthy, verdict.Warnings), verdict.Figures);
     }
 
+    /// <summary>The start of a sentence; null for a run that is complete.</summary>
+    public static string? StateOf(RunView run) => run.Info.Status switch
+    {
+        RunStatus.Completed => null,
+        RunStatus.Queued or RunStatus.Running => "The run is still going",
+        RunStatus.Failed => "The run failed",
+        RunStatus.Cancelled => "The run was cancelled",
+        _ => "The run was interrupted",
+    };
+
     private static string? Unfinished(RunView run, int chains, int length)
     {
-        string? state = run.Info.Status switch
-        {
-            RunStatus.Completed => null,
-            RunStatus.Queued or RunStatus.Running => "The run is still going",
-            RunStatus.Failed => "The run failed",
-            RunStatus.Cancelled => "The run was cancelled",
-            _ => "The run was interrupted",
-        };
-        return state is null ? null
+        return StateOf(run) is not { } state ? null
             : length == 0 && run.Job.HasSubPosteriors ? $"{state}, and its shards' draws are merged only when all have finished."
             : length == 0 ? $"{state}, and has stored no draws."
             : Invariant($"{state}. These figures rest on the first {length} draws of {chains} of its {run.Chains.Count} chains.");
@@ -134,8 +146,8 @@ internal static class Summaries
         string missed = ess < goal.Ess
             ? Invariant($"an ESS of {goal.Ess} (the least is {Math.Floor(ess)})")
             : Invariant($"an R-hat of {Verdict.RhatLimit}");
-        return Invariant(
-            $"Sampling stopped at the limit of {goal.MaxDraws} draws a chain (`--max-draws`) before every variable had {missed}.");
+        return Invariant($"Sampling stopped at the limit of {run.Record.Target.Draws} draws a chain (`--max-draws`) ")
+            + $"before every variable had {missed}.";
     }
 
     /// <summary>What the chains' checkpoints have counted. They are read one at a time, since each holds a whole sampler.</summary>

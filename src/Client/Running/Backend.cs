@@ -51,10 +51,10 @@ internal sealed record Attendance(RunStatus? Idle, Func<string, bool> IsAlive, s
 internal interface IRunDriver
 {
     /// <summary>Starts a run, and returns when it is complete.</summary>
-    Task<RunView> Fit(Submission submission);
+    Task<RunView> Fit(RunRequest request);
 
     /// <summary>Starts a run that goes on without this process.</summary>
-    Task<RunView> Submit(Submission submission);
+    Task<RunView> Submit(RunRequest request);
 
     /// <summary>Resumes a run, or with <paramref name="extraDraws"/> extends it.</summary>
     Task<RunView> Continue(string name, int? extraDraws);

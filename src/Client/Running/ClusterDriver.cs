@@ -24,14 +24,14 @@ internal sealed class ClusterDriver(ClusterBackend backend, RunObserver observer
     private int printed;
     private bool wasOver;
 
-    public Task<RunView> Fit(Submission submission) => Start(submission, FollowWithOutput);
+    public Task<RunView> Fit(RunRequest request) => Start(request, FollowWithOutput);
 
-    public Task<RunView> Submit(Submission submission) => Start(submission, (store, run, _) => RunView.Read(backend, store, run));
+    public Task<RunView> Submit(RunRequest request) => Start(request, (store, run, _) => RunView.Read(backend, store, run));
 
     public async Task<RunView> Continue(string name, int? extraDraws)
     {
         (IRunStore runs, RunRecord run) = await backend.Find(name);
-        DrawTarget target = TargetAfter(run, extraDraws);
+        DrawTarget target = await TargetAfter(runs, run, extraDraws);
         if (extraDraws is null && run.State == RunState.Completed)
             return await RunView.Read(backend, runs, run);
         if (extraDraws is not null && !run.HasEnded)
@@ -64,17 +64,17 @@ internal sealed class ClusterDriver(ClusterBackend backend, RunObserver observer
     }
 
     /// <summary>Nothing is stored until the cluster has admitted this client, and nothing stays unless the inputs pass.</summary>
-    private async Task<RunView> Start(Submission submission, Func<IRunStore, RunRecord, IGrainFactory, Task<RunView>> then)
+    private async Task<RunView> Start(RunRequest request, Func<IRunStore, RunRecord, IGrainFactory, Task<RunView>> then)
     {
         using var preparing = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
         TaskCompletionSource<IRunStore> admitted = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        Lazy<Task<IRunStore>> rowStore = new(admitted.Task);
-        (Task<Submission> loading, Task<Prepared> preparation) = Begin(new WorkCatalog(), submission, rowStore, preparing.Token);
+        Lazy<Task<IRunStore>> rowStore = new(() => admitted.Task);
+        (Task<Submission> loading, Task<Prepared> preparation) = Begin(new WorkCatalog(), request, rowStore, preparing.Token);
         bool isCreated = false;
         try
         {
             (PostgresStore store, Node[] workers) = await backend.RequireWorkers(Cancellation);
-            await RefuseTakenName(submission);
+            await RefuseTakenName(request);
             await using ClusterConnection connection = await ClusterConnection.Open(store, workers, backend.Certificates, Cancellation);
             admitted.SetResult(store.Runs);
             for (bool isDone = false; !isDone; PassOnOutput())
@@ -83,14 +83,14 @@ internal sealed class ClusterDriver(ClusterBackend backend, RunObserver observer
             Submission ready = ForCrew(await loading, prepared, ChooseCrew(workers, Fingerprint.Current));
             await Create(store.Runs, ready);
             isCreated = true;
-            return await then(store.Runs, await Wake(store.Runs, submission.Run.Id, connection.Grains), connection.Grains);
+            return await then(store.Runs, await Wake(store.Runs, request.Id, connection.Grains), connection.Grains);
         }
         catch (Exception error) when (!isCreated && admitted.Task.IsCompleted && error is not StoreException { IsOutage: true })
         {
             await preparing.CancelAsync();
             await loading.EndsWithin(LongSilence);
-            if (submission.Data is not null)
-                await (await admitted.Task).DeleteRun(submission.Run.Id).EndsWithin(6 * LongSilence);
+            if (rowStore.IsValueCreated)
+                await (await admitted.Task).DeleteRun(request.Id).EndsWithin(6 * LongSilence);
             throw;
         }
         finally

@@ -1,4 +1,5 @@
 using Catena.Grains.Actors;
+using Catena.Grains.Simulators;
 using Catena.Grains.Work;
 using Catena.Silo;
 using Catena.Storage;
@@ -22,7 +23,7 @@ internal sealed class EmbeddedBackend : Backend
     {
         if (string.IsNullOrWhiteSpace(path) || path.Contains('\0', StringComparison.Ordinal))
             throw new InvalidInputException("the store must be the name of a folder");
-        (folder, Timings) = (new StoreFolder(path), timings);
+        (folder, Timings, Catalog) = (new StoreFolder(path), timings, new WorkCatalog(Simulators));
         silo = new(() => new EmbeddedSilo(Catalog, timings.Segment));
     }
 
@@ -31,7 +32,9 @@ internal sealed class EmbeddedBackend : Backend
     public Timings Timings { get; }
 
     /// <summary>Shared with the silo, so that its grains find the model that the client compiled to check it.</summary>
-    public WorkCatalog Catalog { get; } = new();
+    public WorkCatalog Catalog { get; }
+
+    public ExternalSimulators Simulators { get; } = new();
 
     /// <summary>Begins to start the silo, and returns at once.</summary>
     public void StartSilo() => _ = silo.Value;
@@ -94,6 +97,7 @@ internal sealed class EmbeddedBackend : Backend
     {
         if (silo.IsValueCreated)
             silo.Value.Dispose();
+        Simulators.Dispose();
         store?.Dispose();
         opening.Dispose();
     }

@@ -12,20 +12,20 @@ namespace Catena.Client.Running;
 internal sealed class EmbeddedDriver(EmbeddedBackend backend, RunObserver observer, CancellationToken cancellation)
     : RunSteps(backend, observer, cancellation), IRunDriver
 {
-    public async Task<RunView> Fit(Submission submission)
+    public async Task<RunView> Fit(RunRequest request)
     {
         backend.StartSilo();
         using var preparing = CancellationTokenSource.CreateLinkedTokenSource(Cancellation);
         Lazy<Task<IRunStore>> store = new(async () =>
         {
-            await RefuseTakenName(submission);
-            return await backend.OpenFor(submission.Run.Id);
+            await RefuseTakenName(request);
+            return await backend.OpenFor(request.Id);
         });
-        (Task<Submission> loading, Task<Prepared> preparation) = Begin(backend.Catalog, submission, store, preparing.Token);
+        (Task<Submission> loading, Task<Prepared> preparation) = Begin(backend.Catalog, request, store, preparing.Token);
         HeldRun? run = null;
         try
         {
-            await RefuseTakenName(submission);
+            await RefuseTakenName(request);
             Submission loaded = await loading.WaitAsync(Cancellation);
             await preparation.EndsWithin(backend.Timings.Patience);
             PassOnOutput();
@@ -37,7 +37,7 @@ internal sealed class EmbeddedDriver(EmbeddedBackend backend, RunObserver observ
         {
             await preparing.CancelAsync();
             await loading.EndsWithin(LongSilence);
-            await backend.Withdraw(submission.Run.Id, run);
+            await backend.Withdraw(request.Id, run);
             throw;
         }
         finally
@@ -47,7 +47,7 @@ internal sealed class EmbeddedDriver(EmbeddedBackend backend, RunObserver observ
         }
     }
 
-    public Task<RunView> Submit(Submission submission) => throw new InputException(
+    public Task<RunView> Submit(RunRequest request) => throw new InputException(
         $"a run in the folder {Printable.Of(backend.Name)} ends with its process, so it cannot be detached; "
         + "use a cluster, or the background");
 
@@ -58,7 +58,7 @@ internal sealed class EmbeddedDriver(EmbeddedBackend backend, RunObserver observ
         using HeldRun run = new(store, found.Id, found.Name, held);
         RunRecord record = await store.Require(run.Id);
         Job job = Job.FromJson(record.Job);
-        DrawTarget target = TargetAfter(record, extraDraws);
+        DrawTarget target = await TargetAfter(store, record, extraDraws);
         if (extraDraws is null && record.State == RunState.Completed)
             return await RunView.Read(backend, store, record);
 

@@ -15,6 +15,7 @@ internal static class OptionChecks
     public const int MaxNameLength = 200;
     public const int MaxShards = 1000;
     public const int MaxBatch = 10_000_000;
+    public const int MaxSimulations = 100_000_000;
 
     /// <summary>A summary holds all draws of a variable, at about 80 bytes each.</summary>
     public const int MaxTotalDraws = 50_000_000;
@@ -31,10 +32,15 @@ internal static class OptionChecks
         RequireRange("the maximum tree depth", options.MaxDepth, 1, NutsSettings.DepthLimit);
         if (options.TargetAccept is not (> 0 and < 1))
             throw new InputException(Invariant($"the target acceptance rate must lie between 0 and 1, not {options.TargetAccept}"));
-        if (options.Name is { } name && (string.IsNullOrWhiteSpace(name) || name.Length > MaxNameLength || Printable.Of(name) != name))
+        RequireName(options.Name);
+        CheckShards(options);
+    }
+
+    public static void RequireName(string? name)
+    {
+        if (name is not null && (string.IsNullOrWhiteSpace(name) || name.Length > MaxNameLength || Printable.Of(name) != name))
             throw new InputException(
                 Invariant($"a run's name must be 1 to {MaxNameLength} visible characters, not {Printable.Quote(name)}"));
-        CheckShards(options);
     }
 
     public static void RequireDraws(string what, long draws, int chains) =>
@@ -62,7 +68,7 @@ internal static class OptionChecks
         RequireRange("the number of chains on all shards together", (long)options.Chains * (options.Shards ?? 1), 1, MaxChains);
     }
 
-    private static void RequireRange(string what, long value, int least, int most)
+    public static void RequireRange(string what, long value, int least, int most)
     {
         if (value < least || value > most)
             throw new InputException(Invariant($"{what} must be from {least:N0} to {most:N0}, not {value:N0}"));

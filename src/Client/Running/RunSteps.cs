@@ -1,8 +1,10 @@
 using System.Diagnostics;
 using Catena.Client.Results;
+using Catena.Grains.Abc;
 using Catena.Grains.Actors;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
+using Catena.Grains.Sharding;
 using Catena.Grains.Work;
 using Catena.Modeling.Text;
 using Catena.Storage;
@@ -53,28 +55,50 @@ internal abstract class RunSteps(Backend backend, RunObserver observer, Cancella
         new($"run {Printable.Quote(name)} is already running; wait for it to end, or cancel it");
 
     /// <summary>The target for resuming a run, or for extending it.</summary>
-    protected static DrawTarget TargetAfter(RunRecord run, int? extraDraws)
+    protected static async Task<DrawTarget> TargetAfter(IRunStore store, RunRecord run, int? extraDraws)
     {
         if (extraDraws is not { } extra)
             return run.Target;
-        int chains = Job.FromJson(run.Job).Chains;
+        Job job = Job.FromJson(run.Job);
+        if (job.Abc is { Batches: 0 })
+            throw new InputException(
+                $"run {Printable.Quote(run.Name)} analyses a table that it did not simulate, so it cannot be extended");
+        if (job.Abc is { Method: not AbcMethod.Mcmc })
+        {
+            OptionChecks.RequireRange("the number of simulations to add", extra, 1, OptionChecks.MaxSimulations - run.Target.Draws);
+            return new DrawTarget(run.Target.Draws + extra, MayGrow: false);
+        }
+
+        int chains = job.Chains;
         OptionChecks.RequireDraws("the number of draws to add", extra, chains);
         OptionChecks.RequireDraws("the number of draws a chain", (long)run.Target.Draws + extra, chains);
+
+        // Only a merge that has been made says how many parameters there are, and only then is there a result to lose.
+        if (job.HasSubPosteriors && Findings.Restore((await store.RequireCheckpoint(run.Id, job.Slots.Findings)).State) is { } findings)
+            MergeWork.RequireDraws(run.Target.Draws + extra, MergeWork.MostDrawsOf(job, findings.Parameters.Sum(each => each.Length)));
+
         return new DrawTarget(run.Target.Draws + extra, MayGrow: false);
     }
 
-    protected async Task RefuseTakenName(Submission submission)
+    protected async Task RefuseTakenName(RunRequest request)
     {
-        if (submission.IsNamed && await backend.OpenExisting() is { } store && await store.FindRun(submission.Run.Name) is not null)
-            throw Submission.NameTaken(submission.Run.Name);
+        if (request.Name is { } name && await backend.OpenExisting() is { } store && await store.FindRun(name) is not null)
+            throw Submission.NameTaken(name);
     }
 
     /// <summary>Takes the data in, and then prepares the model. <paramref name="openStore"/> is used only if there are rows.</summary>
     protected (Task<Submission> Loading, Task<Prepared> Preparation) Begin(
-        WorkCatalog catalog, Submission submission, Lazy<Task<IRunStore>> openStore, CancellationToken token)
+        WorkCatalog catalog, RunRequest request, Lazy<Task<IRunStore>> openStore, CancellationToken token)
     {
-        Task<Submission> loading = ComputePool.RunAlone(new DataIntake(submission, () => openStore.Value, Observer, token).Load);
-        return (loading, Prepare(catalog, Inputs(), check: true, token));
+        Task<Submission> loading = ComputePool.RunAlone(() => request.Load(new Intake(request.Id, () => openStore.Value, Observer, token)));
+        return (loading, Checked());
+
+        async Task<Prepared> Checked()
+        {
+            Prepared prepared = await Prepare(catalog, Inputs(), check: true, token);
+            MergeWork.RequireDraws((await loading).Run.Target.Draws, prepared.Work.MostDraws);
+            return prepared;
+        }
 
         async Task<RunInputs> Inputs() => await loading is var loaded && loaded.Job.Rows is null
             ? new RunInputs(loaded.Run.Id, loaded.Job, loaded.Run.Inputs, null)

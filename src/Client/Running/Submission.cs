@@ -8,21 +8,15 @@ using static System.FormattableString;
 
 namespace Catena.Client.Running;
 
-/// <summary>A request to fit, with its options checked.</summary>
+/// <summary>A run that is ready to be stored.</summary>
 /// <param name="Run">Named as the user asked, or else after the model.</param>
 /// <param name="Job">The settings that <paramref name="Run"/> holds as text.</param>
 /// <param name="IsNamed">Whether the user chose the name, which then may not give way to another.</param>
 internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
 {
-    public required Model Model { get; init; }
-
-    /// <summary>The run has these only once a <see cref="DataIntake"/> has taken them in.</summary>
-    public required ModelData? Data { get; init; }
-
-    public required FitOptions Options { get; init; }
-
+    /// <summary>A fit, as yet without its data.</summary>
     /// <exception cref="InputException">An option is out of range.</exception>
-    public static Submission Of(Model model, ModelData? data, FitOptions options)
+    public static Submission Of(Model model, FitOptions options)
     {
         OptionChecks.Check(options);
         int draws = Math.Min(options.Draws, options.MaxDraws ?? int.MaxValue);
@@ -30,9 +24,7 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
         Job job = new()
         {
             Algorithm = options.Algorithm,
-
-            // Small enough to be typed again, and for R to read from an export.
-            Seed = options.Seed ?? (ulong)Random.Shared.Next(1, 1_000_000_000),
+            Seed = options.Seed ?? NewSeed(),
             Chains = options.Chains,
             Thin = options.Thin,
             Sampler = new NutsSettings(options.Warmup, options.MaxDepth, options.TargetAccept),
@@ -50,13 +42,17 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
         };
         RunInput program = Input(Job.ModelRole, model.Source);
         NewRun run = new(
-            Guid.NewGuid(), options.Name ?? NameAfter(model), job.ToJson(), job.Slots.Count, new DrawTarget(draws, job.Goal is not null),
+            Guid.NewGuid(), options.Name
+                ?? NameAfter(model.Source.Name), job.ToJson(), job.Slots.Count, new DrawTarget(draws, job.Goal is not null),
             options.Init is null ? [program] : [program, Input(Job.InitRole, options.Init.Source)])
         {
             Crew = new Crew(job.Fingerprint),
         };
-        return new Submission(run, job, options.Name is not null) { Model = model, Data = data, Options = options };
+        return new Submission(run, job, options.Name is not null);
     }
+
+    /// <summary>Small enough to be typed again, and for R to read from an export.</summary>
+    public static ulong NewSeed() => (ulong)Random.Shared.Next(1, 1_000_000_000);
 
     public static InputException NameTaken(string name) =>
         new($"there is already a run named {Printable.Quote(name)}; choose another name, or resume, extend or delete that run");
@@ -71,12 +67,12 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
         return this with { Job = job, Run = run };
     }
 
-    private static string NameAfter(Model model)
+    public static string NameAfter(string file)
     {
-        string stem = Path.GetFileNameWithoutExtension(model.Source.Name);
+        string stem = Path.GetFileNameWithoutExtension(file);
         stem = Printable.Of(stem.AsSpan(0, Math.Min(stem.Length, OptionChecks.MaxNameLength / 2))).TrimStart('-', ' ');
         return stem.Length > 0 ? stem : "run";
     }
 
-    private static RunInput Input(string role, SourceText source) => new(role, source.Name, Encoding.UTF8.GetBytes(source.Text));
+    public static RunInput Input(string role, SourceText source) => new(role, source.Name, Encoding.UTF8.GetBytes(source.Text));
 }

@@ -27,18 +27,18 @@ internal sealed class ChainDriver(IGrainFactory grains, RunCrew crew, Guid run, 
     public bool HasAdvanced { get; private set; }
 
     /// <summary>Returns when every chain has reported that it has the draws, or when <paramref name="homes"/> are out of date.</summary>
-    /// <param name="draws">For each chain.</param>
+    /// <param name="draws">Gives them for each chain.</param>
     /// <param name="chains">Their numbers, and where they stand.</param>
     /// <param name="homes">Ties each chain to one silo; null when any will do.</param>
     /// <param name="cancellation">Leaves the segments under way to finish.</param>
     /// <exception cref="ChainFailedException">One cannot get there.</exception>
     public async Task Reach(
-        int draws, IEnumerable<(int Chain, ChainProgress Progress)> chains, IChainHomes? homes, CancellationToken cancellation)
+        Func<int, int> draws, IEnumerable<(int Chain, ChainProgress Progress)> chains, IChainHomes? homes, CancellationToken cancellation)
     {
         Dictionary<int, long> done = [];
         Dictionary<string, Dispatcher> dispatchers = [];
         Dispatcher DispatcherOf(int chain) => dispatchers.GetOrAdd(homes?.Of(chain) ?? Anywhere, () => new Dispatcher(Random.Shared));
-        foreach ((int chain, ChainProgress progress) in chains.Where(each => each.Progress.Draws < draws))
+        foreach ((int chain, ChainProgress progress) in chains.Where(each => each.Progress.Draws < draws(each.Chain)))
             DispatcherOf(chain).Add(chain, done[chain] = (long)progress.Warmup + progress.Draws, progress.Silo);
 
         var returns = Channel.CreateUnbounded<(int Chain, string Silo, Task<ChainReport> Call)>();
@@ -52,7 +52,7 @@ internal sealed class ChainDriver(IGrainFactory grains, RunCrew crew, Guid run, 
                 while (dispatcher.Next(silos) is (int chain, string silo))
                 {
                     used.Add((chain, silo));
-                    _ = Send(chain, silo, draws, cancellation)
+                    _ = Send(chain, silo, draws(chain), cancellation)
                         .ContinueWith(call => returns.Writer.TryWrite((chain, silo, call)), TaskScheduler.Current);
                 }
             }
@@ -68,7 +68,7 @@ internal sealed class ChainDriver(IGrainFactory grains, RunCrew crew, Guid run, 
                     throw new ChainFailedException(failure);
                 HasAdvanced |= (long)report.Warmup + report.Draws > done[returned.Chain];
                 done[returned.Chain] = Math.Max(done[returned.Chain], (long)report.Warmup + report.Draws);
-                if (report.Draws < draws)
+                if (report.Draws < draws(returned.Chain))
                     dispatcher.Add(returned.Chain, done[returned.Chain], returned.Silo);
             }
         }

@@ -101,7 +101,7 @@ internal sealed class CoordinatorGrain(
         RunCrew crew = new(cluster, run.Crew.Fingerprint);
         ChainDriver chains = new(GrainFactory, crew, Run, Print);
         Job job = Job.FromJson(run.Job);
-        RoundDriver? rounds = job.HasRounds ? new(GrainFactory, store, catalog, local, meters, crew, chains, Run, job, Print) : null;
+        RoundDriver? rounds = job.HasRounds ? new(GrainFactory, store, catalog, pool, local, meters, crew, chains, Run, job, Print) : null;
         Task<bool> sampling = Sample(run, job, chains, rounds, stopping.Token);
         meters.Coordinating.Add(1);
         try
@@ -142,16 +142,20 @@ internal sealed class CoordinatorGrain(
             {
                 // The store has the last word: a database that was restored or failed over may have lost commits.
                 logger.TargetSet(Run, draws);
+                while (rounds is not null && !await rounds.Reach(draws, cancellation))
+                    continue;
                 IReadOnlyList<ChainProgress> progress;
-                while ((progress = await store.ReadProgress(Run)).Take(job.Chains).Any(chain => chain.Draws < draws))
-                    await (rounds?.Reach(draws, cancellation) ?? chains.Reach(draws, progress.Index(), null, cancellation));
+                while (rounds is null && (progress = await store.ReadProgress(Run)).Any(chain => chain.Draws < draws))
+                    await chains.Reach(_ => draws, progress.Index(), null, cancellation);
                 if (!run.Target.MayGrow || job.Goal is null)
                     return true;
 
                 DrawLayout layout =
                     run.Layout is { } json ? DrawLayout.FromJson(json) : (await catalog.Get(Run, store, cancellation)).Layout;
                 StoredDraws stored = new(store, Run, layout.Columns, [.. Enumerable.Repeat(draws, job.Chains)]);
-                if (await job.Goal.NextTarget(stored, layout.Statistics.Count, pool, cancellation) is not { } next)
+                int most = job.HasSubPosteriors ? (await catalog.Get(Run, store, cancellation)).MostDraws : int.MaxValue;
+                EssGoal goal = job.Goal with { MaxDraws = Math.Min(job.Goal.MaxDraws, most) };
+                if (await goal.NextTarget(stored, layout.Statistics.Count, pool, cancellation) is not { } next)
                     return true;
 
                 // Chains must never pass the target that the store has, which an extension adds to.

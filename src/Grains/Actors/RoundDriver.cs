@@ -15,8 +15,8 @@ namespace Catena.Grains.Actors;
 /// model's code holds up a grain or a compute thread. It is made, and its tasks are awaited, on the coordinator's scheduler.
 /// </summary>
 internal sealed class RoundDriver(
-    IGrainFactory grains, IRunStore store, WorkCatalog catalog, LocalWork local, Meters meters, RunCrew crew, ChainDriver chains, Guid run,
-    Job job, Action<string[]> print) : IRounds
+    IGrainFactory grains, IRunStore store, WorkCatalog catalog, ComputePool pool, LocalWork local, Meters meters, RunCrew crew,
+    ChainDriver chains, Guid run, Job job, Action<string[]> print) : IRounds
 {
     private readonly TaskFactory coordinator = new(TaskScheduler.Current);
     private readonly PrintBuffer output = new("");
@@ -28,12 +28,14 @@ internal sealed class RoundDriver(
 
     public TimeSpan SegmentDuration => local.SegmentDuration;
 
-    /// <summary>Returns when every chain has the draws, or when another coordinator's commit has come between.</summary>
-    public async Task Reach(int draws, CancellationToken token)
+    public IRunStore Store => store;
+
+    /// <summary>False when another coordinator's commit has come between, and the work has to be asked again.</summary>
+    public async Task<bool> Reach(int draws, CancellationToken token)
     {
         cancellation = token;
         var work = (IRoundWork)await catalog.Get(run, store, token);
-        Task working = ComputePool.RunAlone(() =>
+        Task<bool> working = ComputePool.RunAlone(() =>
         {
             using ShardDriver driver = new(grains, store, catalog, crew, run, job.Slots, token);
             shards = driver;
@@ -51,25 +53,43 @@ internal sealed class RoundDriver(
         });
         for (bool isDone = false; !isDone; print(output.Take()))
             isDone = await working.EndsWithin(RunCrew.Pause);
-        await working;
+        return await working;
     }
 
     public Task StopAll() => shards?.StopAll() ?? Task.CompletedTask;
 
     public IReadOnlyList<ShardReply> Ask(ShardQuery query) => shards!.Ask(query);
 
-    public void AdvanceSubChains(int draws)
+    public void Advance(int first, int count, Func<int, int> draws)
     {
-        while (store.ReadProgress(run).Block(cancellation).Index().Skip(job.Slots.SubChain(0, 0)).ToArray() is var progress
-            && Array.Exists(progress, chain => chain.Item.Draws < draws))
+        while (store.ReadProgress(run).Block(cancellation).Index().Skip(first).Take(count).ToArray() is var progress
+            && Array.Exists(progress, chain => chain.Item.Draws < draws(chain.Index)))
         {
             // The shard grains load their rows, which the chains beside them then share.
             shards!.Place();
             shards.Ask(new ShardQuery(Wanted.Densities, []));
-            coordinator.StartNew(() => chains.Reach(draws, progress, shards, cancellation), cancellation).Unwrap().GetAwaiter().GetResult();
+            coordinator.StartNew(() => chains.Reach(draws, progress, job.Shards > 0 ? shards : null, cancellation), cancellation)
+                .Unwrap().GetAwaiter().GetResult();
 
             // These chains count their own losses.
             shards.Absolve();
+        }
+    }
+
+    public void ForEach(int count, Action<int> body)
+    {
+        // Each is queued by itself, so that other runs' segments take their turns between.
+        int next = -1;
+        Task.WhenAll(Enumerable.Range(0, pool.Threads).Select(async _ =>
+        {
+            for (int index; (index = Interlocked.Increment(ref next)) < count;)
+                await pool.Run(run, () => Do(index), cancellation);
+        })).Block(cancellation);
+
+        bool Do(int index)
+        {
+            body(index);
+            return true;
         }
     }
 
@@ -82,7 +102,7 @@ internal sealed class RoundDriver(
     {
         long began = Stopwatch.GetTimestamp();
         (Checkpoint From, Segment To)[] here =
-            [.. segments.Select(each => (each.From, each.To with { Progress = each.To.Progress with { Silo = crew.Self } }))];
+            [.. segments.Select(each => (each.From, each.To with { Progress = each.To.Progress with { Silo = SiloOf(each.From) } }))];
         if (!store.CommitIfLatest(here).Block(cancellation))
             throw new OvertakenException();
         meters.Storing.Record(Stopwatch.GetElapsedTime(began).TotalSeconds);
@@ -93,6 +113,9 @@ internal sealed class RoundDriver(
         return Array.ConvertAll(
             here, each => each.From with { Version = each.From.Version + 1, Progress = each.To.Progress, State = each.To.State });
     }
+
+    /// <summary>A chain that chain grains run is not to be blamed if this silo dies.</summary>
+    private string? SiloOf(Checkpoint chain) => job.Abc is null ? crew.Self : chain.Progress.Silo;
 }
 
 /// <summary>A checkpoint was no longer the latest, so the work has to read the store again.</summary>

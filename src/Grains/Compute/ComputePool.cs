@@ -81,8 +81,13 @@ internal sealed class ComputePool(int threads, TimeSpan? stall = null) : IDispos
         }
     }
 
-    private static void StartThread(ThreadStart body) =>
-        new Thread(body, StackBytes) { IsBackground = true, Name = "Catena compute" }.UnsafeStart();
+    /// <summary>A thread on which a model can run. It does not keep the process alive.</summary>
+    public static Thread StartThread(ThreadStart body)
+    {
+        Thread thread = new(body, StackBytes) { IsBackground = true, Name = "Catena compute" };
+        thread.UnsafeStart();
+        return thread;
+    }
 
     private void Enqueue(Item item)
     {

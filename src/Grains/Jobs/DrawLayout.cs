@@ -36,19 +36,8 @@ internal sealed class DrawLayout(IReadOnlyList<string> statistics, IReadOnlyList
     }
 
     /// <summary>The columns after the statistics, named like <c>Sigma[1,2]</c>, first index fastest.</summary>
-    public IEnumerable<(string Name, ModelVariable Variable)> Elements()
-    {
-        foreach (ModelVariable variable in variables)
-        {
-            int[] indices = new int[variable.Shape.Length];
-            for (int element = 0, length = variable.Length; element < length; element++)
-            {
-                for (int dimension = 0, rest = element; dimension < indices.Length; rest /= variable.Shape[dimension++])
-                    indices[dimension] = rest % variable.Shape[dimension] + 1;
-                yield return (indices.Length == 0 ? variable.Name : $"{variable.Name}[{string.Join(',', indices)}]", variable);
-            }
-        }
-    }
+    public IEnumerable<(string Name, ModelVariable Variable)> Elements() =>
+        variables.SelectMany(variable => variable.Elements().Select(name => (name, variable)));
 
     public string ToJson() => JsonText.Write(json =>
     {

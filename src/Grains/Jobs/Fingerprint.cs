@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
+using Catena.Genetics.Variation;
 using Catena.Modeling.Models;
 using Catena.Numerics.Randomness;
 
@@ -26,7 +27,7 @@ internal static class Fingerprint
     private static string Build()
     {
         ReadOnlySpan<Guid> modules =
-            [typeof(Rng).Module.ModuleVersionId, typeof(IModel).Module.ModuleVersionId, typeof(Job).Module.ModuleVersionId];
+            [.. ((Type[])[typeof(Rng), typeof(IModel), typeof(Haplotypes), typeof(Job)]).Select(type => type.Module.ModuleVersionId)];
         return $"net{Environment.Version.Major}-{Digest(MemoryMarshal.AsBytes(modules))}";
     }
 

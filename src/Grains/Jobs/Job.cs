@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Catena.Grains.Abc;
 using Catena.Numerics.Mcmc;
 using Catena.Numerics.Subsampling;
 
@@ -43,6 +44,9 @@ internal sealed record Job
     /// <summary>Null unless the algorithm uses stochastic gradients.</summary>
     public StochasticSettings? Stochastic { get; init; }
 
+    /// <summary>Null unless the run is likelihood-free.</summary>
+    public AbcSettings? Abc { get; init; }
+
     /// <summary>Of the build that submitted the run.</summary>
     public required string Fingerprint { get; init; }
 
@@ -53,9 +57,9 @@ internal sealed record Job
     public bool HasSubPosteriors => Merge != ExactMerge;
 
     /// <summary>Whether the coordinator works in rounds, as against leaving the chains to themselves.</summary>
-    public bool HasRounds => Shards > 0 || Stochastic is not null;
+    public bool HasRounds => Shards > 0 || Stochastic is not null || Abc is not null;
 
-    public Slots Slots => new(Chains, Shards, HasRounds, HasSubPosteriors);
+    public Slots Slots => new(Chains, Shards, HasRounds, HasSubPosteriors, Abc?.Batches ?? 0);
 
     public static Job FromJson(string json)
     {
@@ -79,6 +83,7 @@ internal sealed record Job
                     ControlVariates = (bool)stochastic["control_variates"]!,
                     Preconditioning = (bool)stochastic["preconditioning"]!,
                 },
+            Abc = job["abc"] is { } abc ? AbcSettings.FromJson(abc) : null,
             Fingerprint = (string)job["fingerprint"]!,
         };
     }
@@ -105,6 +110,7 @@ internal sealed record Job
             json.WriteString("merge", Merge);
         if (Stochastic is not null)
             WriteStochastic(json, Stochastic);
+        Abc?.Write(json, "abc");
         json.WriteString("fingerprint", Fingerprint);
         json.WriteEndObject();
     });

@@ -21,6 +21,8 @@ internal abstract class SamplerWork : IWork
 
     public IReadOnlyList<string> Warnings { get; }
 
+    public virtual int MostDraws => int.MaxValue;
+
     protected Job Job { get; }
 
     protected IModel Model { get; }

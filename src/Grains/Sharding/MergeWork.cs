@@ -22,7 +22,7 @@ internal sealed class MergeWork : SamplerWork, IRoundWork, IShardChains
     public const int MaxDimension = 1000;
 
     /// <summary>The coordinator holds a few copies of one shard's draws.</summary>
-    public const int MaxValues = 20_000_000;
+    private const int MaxValues = 20_000_000;
 
     private static readonly string[] Statistics = ["lp__"];
 
@@ -37,6 +37,18 @@ internal sealed class MergeWork : SamplerWork, IRoundWork, IShardChains
             throw new InputException(Invariant($"the model has {Model.Dimension:N0} parameters, and `--merge {job.Merge}` takes at most ")
                 + Invariant($"{MaxDimension:N0}; use `--merge exact` or a stochastic-gradient algorithm"));
         }
+    }
+
+    public override int MostDraws => MostDrawsOf(Job, Model.Dimension);
+
+    public static int MostDrawsOf(Job job, int dimension) => MaxValues / job.Chains / dimension;
+
+    /// <exception cref="InputException">There are too many.</exception>
+    public static void RequireDraws(int draws, int most)
+    {
+        if (draws > most)
+            throw new InputException(
+                Invariant($"with these chains and parameters a merge takes at most {most:N0} draws a chain, not {draws:N0}"));
     }
 
     /// <summary>Null for the exact merge, which has no sub-posteriors.</summary>
@@ -55,9 +67,10 @@ internal sealed class MergeWork : SamplerWork, IRoundWork, IShardChains
 
     public void Reach(int draws, IRounds rounds, PrintBuffer output, CancellationToken cancellation)
     {
-        if ((long)draws * Job.Chains * Model.Dimension > MaxValues)
-            throw new InputException(Invariant($"a merge takes at most {MaxValues:N0} values from a shard: draws by chains by parameters"));
-        rounds.AdvanceSubChains(draws);
+        RequireDraws(draws, MostDraws);
+        if (Enumerable.Range(0, Job.Chains).All(chain => rounds.Read(chain).Progress.Draws >= draws))
+            return;
+        rounds.Advance(Job.Slots.SubChain(0, 0), Job.Shards * Job.Chains, _ => draws);
 
         using IModelEvaluator shared = Model.CreateEvaluator(output.Sink, cancellation);
         Journal journal = new(new ShardedDensity(shared, Job, rounds), rounds, Job.Slots.Journal);

@@ -1,6 +1,8 @@
+using Catena.Grains.Abc;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
 using Catena.Grains.Sharding;
+using Catena.Grains.Simulators;
 using Catena.Modeling;
 using Catena.Modeling.Data;
 using Catena.Modeling.Models;
@@ -42,9 +44,12 @@ internal static class Algorithms
 
     /// <summary>Compiles the model with its data. Runs on a compute thread.</summary>
     /// <exception cref="InputException">The inputs cannot be used.</exception>
-    public static IWork Create(RunInputs inputs, Action<string>? print, CancellationToken cancellation)
+    public static IWork Create(RunInputs inputs, ExternalSimulators? programs, Action<string>? print, CancellationToken cancellation)
     {
         Job job = inputs.Job;
+        if (job.Abc is not null)
+            return new AbcWork(inputs, programs, cancellation);
+
         StanProgram program = inputs.ParseProgram();
         DataSet values = inputs.ParseValues();
         DataSet? initial = inputs.ParseInitial();

@@ -1,4 +1,5 @@
 using Catena.Grains.Sharding;
+using Catena.Storage;
 using Catena.Storage.Runs;
 
 namespace Catena.Grains.Work;
@@ -12,11 +13,17 @@ internal interface IRounds
     /// <summary>How long to work between commits.</summary>
     TimeSpan SegmentDuration { get; }
 
+    /// <summary>For reading.</summary>
+    IRunStore Store { get; }
+
     /// <summary>Every shard's answer, in shard order.</summary>
     IReadOnlyList<ShardReply> Ask(ShardQuery query);
 
-    /// <summary>Takes every shard's chains to a number of draws.</summary>
-    void AdvanceSubChains(int draws);
+    /// <summary>Has chain grains take consecutive chains each to its number of draws. A shard's chains run beside it.</summary>
+    void Advance(int first, int count, Func<int, int> draws);
+
+    /// <summary>Runs the body for each number up to the count, on this silo's compute threads and in any order.</summary>
+    void ForEach(int count, Action<int> body);
 
     Checkpoint Read(int chain);
 

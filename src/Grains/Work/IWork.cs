@@ -15,6 +15,9 @@ internal interface IWork
     /// <summary>What the user should know about the inputs, though they can be used.</summary>
     IReadOnlyList<string> Warnings { get; }
 
+    /// <summary>The greatest target that it can reach.</summary>
+    int MostDraws { get; }
+
     /// <summary>Finds, before a run is started, what would keep a chain from starting. Runs on a compute thread.</summary>
     /// <exception cref="Modeling.Text.InputException">The inputs are to blame.</exception>
     void Check(PrintBuffer output, CancellationToken cancellation);
@@ -33,7 +36,7 @@ internal interface IChainWork : IWork
 /// <summary>Work that the coordinator does in rounds: it scatters queries, merges the answers by index, and commits.</summary>
 internal interface IRoundWork : IWork
 {
-    /// <summary>Works until each of the user's chains has the draws. Runs on a thread of its own, which the rounds block.</summary>
+    /// <summary>Works until the run has reached its target, if it has not. Runs on a thread of its own, which the rounds block.</summary>
     void Reach(int draws, IRounds rounds, PrintBuffer output, CancellationToken cancellation);
 }
 

@@ -1,6 +1,7 @@
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sharding;
+using Catena.Grains.Simulators;
 using Catena.Modeling.Text;
 using Catena.Storage;
 using Catena.Storage.Runs;
@@ -10,7 +11,8 @@ namespace Catena.Grains.Work;
 /// <summary>
 /// Compiles a run's model and loads its shards, once in a process, and for as long as some client or grain is using them.
 /// </summary>
-internal sealed class WorkCatalog
+/// <param name="programs">The simulators that this process may run; null in a client of a cluster.</param>
+internal sealed class WorkCatalog(ExternalSimulators? programs = null)
 {
     public const string OtherLayout = "this version of Catena finds other variables in the model than the run has stored";
 
@@ -19,7 +21,8 @@ internal sealed class WorkCatalog
 
     /// <summary>The work of a run that need not be in a store yet.</summary>
     public Task<IWork> Get(RunInputs inputs, PrintBuffer output, CancellationToken cancellation) =>
-        works.Get(inputs.Run, () => ComputePool.RunAlone(() => Algorithms.Create(inputs, output.Sink, cancellation)), cancellation);
+        works.Get(
+            inputs.Run, () => ComputePool.RunAlone(() => Algorithms.Create(inputs, programs, output.Sink, cancellation)), cancellation);
 
     /// <summary>The work of a stored run.</summary>
     public Task<IWork> Get(Guid run, IRunStore store, CancellationToken cancellation) => works.Get(
@@ -28,7 +31,7 @@ internal sealed class WorkCatalog
         {
             RunRecord record = await store.Require(run);
             RunInputs inputs = await RunInputs.Read(store, record);
-            IWork work = await ComputePool.RunAlone(() => Algorithms.Create(inputs, null, cancellation));
+            IWork work = await ComputePool.RunAlone(() => Algorithms.Create(inputs, programs, null, cancellation));
             return record.Layout is null || record.Layout == work.Layout.ToJson() ? work : throw new InputException(OtherLayout);
         },
         cancellation);

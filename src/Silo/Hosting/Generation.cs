@@ -3,6 +3,7 @@ using Catena.Grains.Actors;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
 using Catena.Grains.Scheduling;
+using Catena.Grains.Simulators;
 using Catena.Grains.Work;
 using Catena.Silo.Clustering;
 using Catena.Silo.Providers;
@@ -26,6 +27,7 @@ internal sealed class Generation : IFatalErrorHandler, IAsyncDisposable
 
     private readonly TaskCompletionSource<string> death = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly CancellationTokenSource life = new();
+    private readonly ExternalSimulators programs = new();
     private readonly SiloSettings settings;
     private readonly ILogger logger;
     private readonly ComputePool pool;
@@ -40,9 +42,12 @@ internal sealed class Generation : IFatalErrorHandler, IAsyncDisposable
     {
         (this.settings, logger) = (settings, logs.CreateLogger<Generation>());
         (pool, work, listeners) = (new ComputePool(settings.Threads), new LocalWork(settings.Segment), new Listeners(ports));
+        foreach ((string name, string path) in settings.Programs)
+            programs.AddProgram(name, path);
         ServiceCollection collection = [];
         collection.AddSingleton(logs).AddSingleton(store.Runs).AddSingleton(store.Nodes)
-            .AddCatenaGrains(new WorkCatalog(), pool, work).AddRunSharing(new NodeTraits(Fingerprint.Current, credentials is not null));
+            .AddCatenaGrains(new WorkCatalog(programs), pool, work)
+            .AddRunSharing(new NodeTraits(Fingerprint.Current, credentials is not null));
         collection.AddOrleans(silo =>
         {
             Configure(silo.UsePostgres(store), settings);
@@ -112,6 +117,7 @@ internal sealed class Generation : IFatalErrorHandler, IAsyncDisposable
             await (stopping = Stop(TimeSpan.Zero)).EndsWithin(TimeSpan.FromSeconds(2));
         await listeners.Close();
         pool.Dispose();
+        programs.Dispose();
     }
 
     bool IFatalErrorHandler.IsUnexpected(Exception exception) => true;

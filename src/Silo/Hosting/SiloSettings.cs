@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
+using Catena.Grains.Simulators;
 using Catena.Modeling.Text;
 using Catena.Storage.Postgres;
 using Serilog.Events;
@@ -35,6 +36,7 @@ internal sealed class SiloSettings
         Probe = TimeSpan.FromSeconds(Whole("probe-seconds", 1, 600) ?? 2);
         Drain = TimeSpan.FromSeconds(Whole("drain-seconds", 0, 86_400) ?? 20);
         Segment = TimeSpan.FromMilliseconds(Whole("segment-ms", 0, int.MaxValue) ?? 1000);
+        Programs = Find("programs") is { } programs ? ExternalSimulators.ParseList(programs.Text, programs.Origin, programs.Folder) : [];
         bool isInsecure = Choice("insecure", "true", "false", "1", "0") is "true" or "1";
 
         if (Port == GatewayPort || HealthPort == Port || HealthPort == GatewayPort)
@@ -69,6 +71,7 @@ internal sealed class SiloSettings
         new("gateway-port", "N", "The port for clients [default: --port plus 18889, so 30000]"),
         new("health-port", "N", "Answer /healthz and /readyz on this port"),
         new("threads", "N", "How many chains to compute at once [default: the cores]"),
+        new("programs", "NAME=PATH,...", "The external simulators that ABC jobs may name"),
         new("insecure", null, "Allow an address other than loopback without certificates"),
         new("log-level", "LEVEL", "debug, info, warning or error [default: info]"),
         new("log-format", "FORMAT", "text or json [default: text]"),
@@ -101,6 +104,8 @@ internal sealed class SiloSettings
     public TimeSpan Drain { get; }
 
     public TimeSpan Segment { get; }
+
+    public IReadOnlyList<(string Name, string Path)> Programs { get; }
 
     public IPEndPoint Endpoint => new(Address, Port);
 

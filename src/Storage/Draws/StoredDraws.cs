@@ -38,10 +38,20 @@ internal sealed class StoredDraws(IRunStore store, Guid run, int columns, IReadO
         return rows;
     }
 
+    /// <summary>Whole draws of all chains: the first of each chain in turn, then the second of each, and so on.</summary>
+    public Task ReadInterleaved(int firstDraw, int endDraw, double[] rows) =>
+        Read(0, columns, null, firstDraw, endDraw, (chain, column, draw, values) =>
+        {
+            for (int i = 0; i < values.Length; i++)
+                rows[((draw - firstDraw + i) * lengths.Count + chain) * columns + column] = values[i];
+        });
+
     private async Task Read(
         int first, int count, int? onlyChain, int firstDraw, int endDraw, Action<int, int, int, ReadOnlySpan<double>> receive)
     {
-        long expected = count * (onlyChain is null ? lengths.Sum(length => (long)length) : endDraw - firstDraw);
+        long expected = count * (onlyChain is null
+            ? lengths.Sum(length => (long)Math.Clamp(length, firstDraw, endDraw) - firstDraw)
+            : endDraw - firstDraw);
         if (expected == 0)
             return;
 

@@ -50,7 +50,7 @@ public sealed class InterruptionTests : ClientTest
     {
         StoreFolder folder = new(StorePath);
         using IRunStore store = await folder.OpenOrCreate();
-        NewRun run = Submission.Of(Normal, null, Short with { Name = "contested", UntilEss = 300 }).Run;
+        NewRun run = Submission.Of(Normal, Short with { Name = "contested", UntilEss = 300 }).Run;
         await store.CreateRun(run);
         await store.SetLayout(run.Id, (await new WorkCatalog().Get(run.Id, store, default)).Layout.ToJson(), 0);
         using EmbeddedSilo first = new(new WorkCatalog(), TimeSpan.Zero), second = new(new WorkCatalog(), TimeSpan.FromMilliseconds(0.02));
@@ -75,7 +75,7 @@ public sealed class InterruptionTests : ClientTest
     public async Task ChainsOfUnequalLengthAreSummarisedAndExportedHonestly()
     {
         using IRunStore store = await new StoreFolder(StorePath).OpenOrCreate();
-        NewRun run = Submission.Of(Normal, null, Short with { Chains = 4, Draws = 5000 }).Run;
+        NewRun run = Submission.Of(Normal, Short with { Chains = 4, Draws = 5000 }).Run;
         await store.CreateRun(run);
         Assert.Contains("no draws", Assert.Single((await Client.SummarizeAsync("model")).Warnings));
 
@@ -100,7 +100,7 @@ public sealed class InterruptionTests : ClientTest
     [Fact]
     public async Task ACatalogCompilesARunOnceWhileItIsInUse()
     {
-        Submission submission = Submission.Of(Normal, null, Short);
+        Submission submission = Submission.Of(Normal, Short);
         WorkCatalog catalog = new();
         IWork work = await catalog.Get(new(submission.Run.Id, submission.Job, submission.Run.Inputs, null), new PrintBuffer(""), default);
         GC.Collect();

@@ -156,6 +156,8 @@ public sealed class PartsTests
 
         public TimeSpan SegmentDuration => TimeSpan.Zero;
 
+        public Storage.IRunStore Store => null;
+
         public Checkpoint Read(int chain) => stored;
 
         public Checkpoint[] Commit(IReadOnlyList<(Checkpoint From, Segment To)> segments) =>
@@ -163,7 +165,9 @@ public sealed class PartsTests
 
         public IReadOnlyList<ShardReply> Ask(ShardQuery query) => throw new NotSupportedException();
 
-        public void AdvanceSubChains(int draws) => throw new NotSupportedException();
+        public void Advance(int first, int count, Func<int, int> draws) => throw new NotSupportedException();
+
+        public void ForEach(int count, Action<int> body) => throw new NotSupportedException();
 
         public double[] ReadDraws(int chain, int columns, int draws) => throw new NotSupportedException();
     }

@@ -99,6 +99,18 @@ public sealed class SplitRunTests : ShardTest
     }
 
     [Fact]
+    public async Task MoreDrawsThanAMergeCanHoldAreRefusedAndChangeNothing()
+    {
+        FitOptions options = Short with { Shards = 2, Merge = "gaussian" };
+        string run = (await FitLine(options)).Run.Name;
+
+        foreach (Func<Task> ask in (Func<Task>[])[() => Client.ExtendAsync(run, 5_000_000), () =>
+            FitLine(options with { Draws = 5_000_001 })])
+            Assert.Contains("at most 5,000,000 draws", (await Assert.ThrowsAsync<InvalidInputException>(ask)).Message);
+        Assert.True(await Client.ListRunsAsync() is [{ Status: RunStatus.Completed, TargetDraws: 120 }]);
+    }
+
+    [Fact]
     public async Task AFaultInARowThatOnlyItsShardMeetsFailsTheRunAndNamesTheStatement()
     {
         const string Program = """
