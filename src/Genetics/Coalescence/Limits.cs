@@ -11,13 +11,13 @@ internal static class Limits
     public const double Length = 1e12;
 
     /// <summary>Coalescences, recombinations and migrations, and the like amount of other work.</summary>
-    public const int Steps = 50_000_000;
+    public const int Steps = 20_000_000;
 
     /// <summary>At any one time.</summary>
     public const int Lineages = 1 << 18;
 
     /// <summary>Stretches of ancestral material, at any one time.</summary>
-    public const int Pieces = 1 << 21;
+    public const int Pieces = 1 << 20;
 
     /// <summary>Sets of descendants, which only a sample of more than 64 stores.</summary>
     public const int Clades = 1 << 23;

@@ -20,6 +20,9 @@ internal sealed class DemesRules(DemesPlan plan)
 
     private readonly string[] quoted = [.. plan.Demes.Select(deme => Printable.Quote(deme.Name))];
 
+    /// <summary>For each number, the first that is the same expression of the values.</summary>
+    private readonly int[] firstAlike = FindAlike(plan.Numbers);
+
     private readonly MigrationPlan[][] byDest = [.. plan.Migrations.GroupBy(migration => migration.Dest).Select(group => group.ToArray())];
 
     private readonly MigrationPlan[][] byRoute = [.. plan.Migrations
@@ -60,7 +63,7 @@ internal sealed class DemesRules(DemesPlan plan)
         foreach (SharePlan share in deme.Ancestors)
         {
             DemePlan ancestor = plan.Demes[share.Deme];
-            if (x[deme.StartTime] >= x[ancestor.StartTime])
+            if (IsAsOld(deme.StartTime, ancestor.StartTime, x))
                 return At(deme.StartTime, $"{quoted[index]} must start more recently than its ancestor {quoted[share.Deme]}");
             if (x[deme.StartTime] < x[ancestor.EndTime])
                 return At(deme.StartTime, $"{quoted[index]} starts after its ancestor {quoted[share.Deme]} has ended");
@@ -75,7 +78,7 @@ internal sealed class DemesRules(DemesPlan plan)
     {
         foreach (EpochPlan epoch in plan.Demes[deme].Epochs)
         {
-            if (x[epoch.EndTime] >= x[epoch.StartTime] || epoch.EndTime == epoch.StartTime)
+            if (IsAsOld(epoch.EndTime, epoch.StartTime, x))
                 return At(epoch.EndTime, $"an epoch of {quoted[deme]} must end more recently than it starts");
             if (!(Math.Abs(x[epoch.StartSize] - x[epoch.EndSize]) > 0))
                 continue;
@@ -93,11 +96,11 @@ internal sealed class DemesRules(DemesPlan plan)
         double time = x[pulse.Time];
         foreach (SharePlan source in pulse.Sources)
         {
-            if (time >= x[plan.Demes[source.Deme].StartTime] || time < x[plan.Demes[source.Deme].EndTime])
+            if (IsAsOld(pulse.Time, plan.Demes[source.Deme].StartTime, x) || time < x[plan.Demes[source.Deme].EndTime])
                 return At(pulse.Time, $"the source {quoted[source.Deme]} does not exist at the time of this pulse");
         }
 
-        if (time > x[plan.Demes[pulse.Dest].StartTime] || time <= x[plan.Demes[pulse.Dest].EndTime])
+        if (time > x[plan.Demes[pulse.Dest].StartTime] || IsAsOld(plan.Demes[pulse.Dest].EndTime, pulse.Time, x))
             return At(pulse.Time, $"the destination {quoted[pulse.Dest]} does not exist just after the time of this pulse");
         return Sum(pulse.Sources, x) > 1 + Tolerance ? At(pulse.Sources[0].Proportion, PulseTooLarge) : null;
     }
@@ -112,7 +115,9 @@ internal sealed class DemesRules(DemesPlan plan)
                 migration.Place, $"{quoted[migration.Source]} and {quoted[migration.Dest]} must both exist throughout this migration");
         }
 
-        return start <= end ? new Breach(migration.Place, "a migration must end more recently than it starts") : null;
+        return start <= end || (migration is { StartTime: { } from, EndTime: { } to } && IsAsOld(to, from, x))
+            ? new Breach(migration.Place, "a migration must end more recently than it starts")
+            : null;
     }
 
     private Breach? CheckOverlap(MigrationPlan[] route, ReadOnlySpan<double> x)
@@ -152,6 +157,15 @@ internal sealed class DemesRules(DemesPlan plan)
         }
 
         return null;
+    }
+
+    private bool IsAsOld(int time, int other, ReadOnlySpan<double> x) => x[time] >= x[other] || firstAlike[time] == firstAlike[other];
+
+    private static int[] FindAlike(DemesNumber[] numbers)
+    {
+        Dictionary<string, int> first = [];
+        return [.. numbers.Select((number, position) => number.Quantity is { Constant: null, Span: var span }
+            && span.Source.Text.Substring(span.Start, span.Length) is var text && !first.TryAdd(text, position) ? first[text] : position)];
     }
 
     private static double Sum(SharePlan[] shares, ReadOnlySpan<double> x)

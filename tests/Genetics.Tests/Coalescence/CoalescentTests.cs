@@ -32,7 +32,8 @@ public sealed class CoalescentTests
             double mutation = 30 / Unit / bases, recombination = rho / Unit / bases;
             Rng fast = Stream(seed), plain = fast;
             Haplotypes locus = new(n);
-            Assert.Null(coalescent.Prepare(Of(Everything), samples) ?? coalescent.Sequence(bases, mutation, recombination, ref fast, locus));
+            Assert.Null(
+                coalescent.Prepare(Of(Everything), samples) ?? coalescent.Sequence(bases, mutation, recombination, ref fast, locus));
             PlainSequence twin = new(n, bases, mutation, recombination, Exponentials.Next(ref plain));
             Assert.Null(timeline.Build(Of(Everything), samples, 2) ?? new Ancestry(timeline, default).Trace(twin, ref plain));
 

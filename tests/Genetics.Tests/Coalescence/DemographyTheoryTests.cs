@@ -91,7 +91,7 @@ public sealed class DemographyTheoryTests
     [Fact]
     public void AnAncientSampleJoinsAtItsTimeAndHasAShorterBranch()
     {
-        var loci = Prepared(Constant, new(0, 1, 1500), new(0, 1, 0)).Loci(2, 30_000, 2, 1, 100, locus =>
+        var loci = Prepared(Constant, new(0, 1, 1500), new(0, 1, 0)).Loci(2, 30_000, 2, 0, 100, locus =>
             (Ancient: (double)locus.Bits.Count(1UL), Modern: (double)locus.Bits.Count(2UL)));
 
         AssertMean(1, loci.Select(locus => locus.Ancient));

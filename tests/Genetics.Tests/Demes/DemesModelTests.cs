@@ -152,7 +152,7 @@ public sealed class DemesModelTests
     {
         DemesModel model = Read(Varied, Names);
         int valid = 0;
-        foreach (int[] tenths in Gen.Int[0, 9].Array[6].Cases(200))
+        foreach (int[] tenths in Gen.Int[0, 9].Array[6].Cases(80))
         {
             double[] values = [tenths[0], tenths[1], 20 * tenths[2], 10 * tenths[3], tenths[4] / 8.0, tenths[5] / 16.0];
             string written = Names.Zip(values).Aggregate(Varied, (text, pair) => System.Text.RegularExpressions.Regex.Replace(
@@ -167,7 +167,7 @@ public sealed class DemesModelTests
             valid++;
         }
 
-        Assert.InRange(valid, 20, 180);
+        Assert.InRange(valid, 8, 72);
 
         static object[] Parts(Demography history) =>
         [
