@@ -13,7 +13,7 @@ namespace Catena.Cli.Commands;
 /// <summary><c>genetics simulate</c>. Its options become the <c>genetics</c> section of a job, so the two mean the same.</summary>
 internal sealed class GeneticsSimulation
 {
-    private readonly Argument<string> model = new("MODEL") { Description = "A demography in Demes YAML" };
+    private readonly Argument<string> model = new("MODEL") { Description = "A demography in Demes YAML; --set gives its parameters" };
     private readonly Option<string> samples = new("--samples")
     {
         Description = "Individuals from each deme, as in A=10,B=10; A=5@300 takes them 300 time units ago",
@@ -158,9 +158,9 @@ internal sealed class GeneticsSimulation
     /// <summary>An ancient sample is a population of its own, called after its deme and time.</summary>
     private (string, YamlValue?) Population((string Deme, string Value) sample) =>
         sample.Value.Split('@', 2, StringSplitOptions.TrimEntries) switch
-    {
-        [var count, var time] => ($"{sample.Deme}_{string.Concat(time.Where(character => !char.IsWhiteSpace(character)))}", Map(
-            samples, ("individuals", Scalar(samples, count)), ("deme", Scalar(samples, sample.Deme)), ("time", Scalar(samples, time)))),
-        _ => (sample.Deme, Scalar(samples, sample.Value)),
-    };
+        {
+            [var count, var time] => ($"{sample.Deme}_{string.Concat(time.Where(character => !char.IsWhiteSpace(character)))}", Map(
+                samples, ("individuals", Scalar(samples, count)), ("deme", Scalar(samples, sample.Deme)), ("time", Scalar(samples, time)))),
+            _ => (sample.Deme, Scalar(samples, sample.Value)),
+        };
 }

@@ -13,8 +13,9 @@ internal static class UsageErrors
         if (parsed.Errors.Count == 0 && parsed.Action != command.Action)
             return null;
 
-        string help = command is RootCommand ? "catena --help" : $"catena {command.Name} --help";
-        if (command is RootCommand && parsed.UnmatchedTokens is [var first, ..] && !first.StartsWith('-'))
+        string parent = command.Parents.OfType<Command>().FirstOrDefault() is { } above and not RootCommand ? $"{above.Name} " : "";
+        string help = command is RootCommand ? "catena --help" : $"catena {parent}{command.Name} --help";
+        if (command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [var first, ..] && !first.StartsWith('-'))
             return Unknown("command", first, command.Subcommands.Select(known => known.Name), help);
 
         // The parser would take a misspelt option for a file or a run, and an option for the value that the one before it lacks.
@@ -45,7 +46,7 @@ internal static class UsageErrors
             { SymbolResult: OptionResult { Tokens: [] } bare } => $"{bare.Option.Name} needs a value",
             { SymbolResult: OptionResult { Tokens.Count: > 1 } repeated } => $"{repeated.Option.Name} is given more than once",
             _ when parsed.UnmatchedTokens is [var extra, ..] => $"unexpected argument {Printable.Quote(extra)}; see '{help}'",
-            _ when command is RootCommand => $"a command is missing; see '{help}'",
+            _ when command.Subcommands.Count > 0 => $"a command is missing; see '{help}'",
             var other => other.Message,
         };
     }

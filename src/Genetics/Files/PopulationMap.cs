@@ -1,3 +1,4 @@
+using System.Text;
 using Catena.Modeling.Tables;
 using Catena.Modeling.Text;
 using static System.FormattableString;
@@ -36,14 +37,14 @@ internal static class PopulationMap
         Dictionary<string, string> populationOf = [];
         Dictionary<string, string> spellings = new(StringComparer.OrdinalIgnoreCase);
         Row first = best.Rows[best.First];
-        HashSet<string> populations = [.. best.Rows.Skip(best.First).Select(row => row[best.Population])];
+        HashSet<string> populations = new(best.Rows.Skip(best.First).Select(row => row[best.Population]), StringComparer.OrdinalIgnoreCase);
         foreach (Row row in best.Rows)
         {
             (string sample, string population) = (row[best.Sample], row[best.Population]);
             if (!known.Contains(sample))
             {
                 // A misspelt first sample must not pass for a header.
-                bool isAbove = row.Line < first.Line && (population == "" || !populations.Contains(population));
+                bool isAbove = row.Line < first.Line && (population == "" || !populations.Contains(population) || IsHeading(sample));
                 if (isAbove && !row.IsComment && row == best.Header && row.Cells.Length == first.Cells.Length && !row.Cells.Any(IsHeading))
                     warnings.Add($"{Place(row)}: this line is taken as a header, since {Printable.Quote(sample)} is not a sample");
                 if (isAbove || row.IsComment)
@@ -65,6 +66,8 @@ internal static class PopulationMap
                     $"{Place(row)}: sample {Printable.Quote(sample)} is in {Printable.Quote(populationOf[sample])} above");
         }
 
+        foreach (string[] alike in spellings.Values.GroupBy(Outline).Select(names => names.ToArray()).Where(names => names.Length > 1))
+            warnings.Add($"{Printable.Of(path)}: {Printable.List(alike, 3)} look alike, but are spelt differently and so are kept apart");
         if (best.IsGuess)
             warnings.Add(Invariant($"{Place(first)}: column {best.Population + 1} is taken as the population")
                 + "; to use another, head it 'population'");
@@ -74,7 +77,25 @@ internal static class PopulationMap
     private static string Letters(string heading) => string.Concat(heading.Where(char.IsLetter)).ToLowerInvariant();
 
     private static bool IsHeading(string cell) =>
-        PopulationHeadings.Concat(SampleHeadings).Any(word => Letters(cell).StartsWith(word, StringComparison.Ordinal));
+        !cell.Any(char.IsDigit)
+        && PopulationHeadings.Concat(SampleHeadings).Any(word => Letters(cell).StartsWith(word, StringComparison.Ordinal));
+
+    /// <summary>Equal for names that differ by a full stop, by the width of letters, or by how accents are stored.</summary>
+    private static string Outline(string name)
+    {
+        StringBuilder outline = new();
+        foreach (char character in name.TrimEnd('.', ',', ';'))
+        {
+            if (character is >= '\u0300' and <= '\u036F' && outline.Length > 0)
+                outline[^1] = '?';
+            else if (character is >= '\uFF01' and <= '\uFF5E')
+                outline.Append((char)(character - '\uFF01' + '!'));
+            else
+                outline.Append(character is (>= '\u00C0' and <= '\u024F') or (>= '\u1E00' and <= '\u1EFF') ? '?' : character);
+        }
+
+        return outline.ToString();
+    }
 
     private static List<Row> Split(SourceText text, char separator, ref InputException? fault)
     {
@@ -124,7 +145,7 @@ internal static class PopulationMap
             string[] cells = rows[first].Cells;
 
             // Headings are counted from the right, since R gives its row names none and a '#' may come before the first.
-            int shift = header is null ? 0 : rows.Skip(first).Max(row => row.Cells.Length) - header.Cells.Length;
+            int shift = rows.Where(row => known.Contains(row[sample])).Max(row => row.Cells.Length) - (header?.Cells.Length ?? 0);
             int[] others = [.. Enumerable.Range(0, cells.Length).Where(column => column != sample && cells[column] != "")];
             bool isAligned = shift == 0 || (shift == 1 && sample > 0) || (shift == -1 && header?[0] == "#");
             int named = header is null || !isAligned ? -1 : PopulationHeadings

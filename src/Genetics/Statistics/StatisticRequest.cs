@@ -51,7 +51,7 @@ internal sealed record StatisticRequest(YamlValue Place, string? Label, string? 
 
     public static int? NumberOf(string argument) =>
         double.TryParse(argument, NumberStyles.Float, CultureInfo.InvariantCulture, out double x)
-        && double.IsInteger(x) && x is >= 0 and <= int.MaxValue ? (int)x : null;
+            && double.IsInteger(x) && x is >= 0 and <= int.MaxValue ? (int)x : null;
 
     private static string LabelOf(YamlScalar key) =>
         key.Text.Length > 0
@@ -61,9 +61,9 @@ internal sealed record StatisticRequest(YamlValue Place, string? Label, string? 
 
     private static (string Name, string? Inside) Split(YamlValue place, string text) =>
         text.Split('(', 2, StringSplitOptions.TrimEntries) switch
-    {
-        [var name] => (name, null),
-        [var name, [.. var inside, ')']] => (name, inside),
-        _ => throw place.Error("a bracket is not closed; within [ ] or { }, a statistic that holds a comma needs quotes"),
-    };
+        {
+            [var name] => (name, null),
+            [var name, [.. var inside, ')']] => (name, inside),
+            _ => throw place.Error("a bracket is not closed; within [ ] or { }, a statistic that holds a comma needs quotes"),
+        };
 }

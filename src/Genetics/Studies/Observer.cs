@@ -24,7 +24,9 @@ internal sealed class Observer
     private readonly SequenceLoci? sequences;
     private long used, unsuitable, linked, lastPosition;
     private string? lastContig;
-    private int leastMargin = int.MaxValue, leastCount = int.MaxValue;
+
+    // Of the counts of the rarer allele that pass the filter: the SNPs with the least, and those within the lowest tenth.
+    private Scarcity rarest, rare;
 
     /// <param name="section">Of the job.</param>
     /// <param name="reader">At its first record.</param>
@@ -96,9 +98,9 @@ internal sealed class Observer
         unsuitable += reader.Kind == RecordKind.Other ? 1 : 0;
         if (reader.Kind != RecordKind.Snp || !section.Filter.Passes(site))
             return false;
-        int count = FrequencyFilter.MinorCount(site);
-        leastCount = Math.Min(leastCount, count);
-        leastMargin = Math.Min(leastMargin, count - section.Filter.LeastOf(site.Copies(panel.Pooled)));
+        int copies = site.Copies(panel.Pooled), least = section.Filter.LeastOf(copies);
+        int rank = FrequencyFilter.MinorCount(site) - least, ranks = copies / 2 - least + 1;
+        (rarest, rare) = (rarest.With(rank, 1, ranks), rare.With(rank, (ranks + 9) / 10, ranks));
         return true;
     }
 
@@ -124,11 +126,10 @@ internal sealed class Observer
         if (unsuitable > 0)
             yield return Invariant(
                 $"{file}: {unsuitable:N0} of {reader.Records:N0} records are left out, since only SNPs with two alleles are simulated");
-        if (section.Type != LocusType.Microsatellite && used >= 100 && leastMargin > 0)
+        if (used >= 100 && (rarest.IsSuspicious || rare.IsSuspicious))
         {
-            yield return Invariant(
-                $"{file}: no SNP's rarer allele has fewer than {leastCount} copies, so the file seems to have been filtered; ")
-                + "give the loci the same 'min_count' or 'min_frequency', or the simulations will not be comparable";
+            yield return $"{file}: few SNPs have a rare allele, so the file seems to have been filtered; give the loci a 'min_count' or "
+                + "'min_frequency' that is at least as strict, or the simulations will not be comparable";
         }
 
         if (section.Spacing is null && linked > used / 10)
@@ -139,17 +140,23 @@ internal sealed class Observer
 
         if (reader.LeastPloidy < panel.Ploidy && section.Ploidy is null)
         {
-            yield return Invariant(
-                $"{file}: the ploidy varies, and all loci are simulated with {panel.Ploidy} copies for each individual of a ")
-                + "deme; leave out sex chromosomes and organelles, or set 'ploidy'";
+            yield return Invariant($"{file}: the ploidy varies, and all loci are simulated with {panel.Ploidy} copies for each ")
+                + "individual of a deme; leave out sex chromosomes and organelles, or set 'ploidy'";
         }
 
         if (plan.Names.Where((_, statistic) => calculator.ShareLeftOut(statistic) > 0.5).ToList() is [var name, ..] sparse)
         {
             double share = calculator.ShareLeftOut(plan.Names.ToList().IndexOf(name));
             yield return $"{file}: most loci or sites are left out of {Printable.List(sparse, 3)}, being undefined there "
-                + Invariant(
-                    $"({100 * share:F0}% for the first); a spectrum can be projected to fewer copies to keep sites with missing calls");
+                + Invariant($"({100 * share:F0}% for the first)");
         }
+    }
+
+    /// <summary>The SNPs in the lowest classes of frequency, and how many a flat spectrum would have. A real one has more.</summary>
+    private readonly record struct Scarcity(long Found, double IfFlat)
+    {
+        public bool IsSuspicious => Found < IfFlat / 3;
+
+        public Scarcity With(int rank, int lowest, int ranks) => new(Found + (rank < lowest ? 1 : 0), IfFlat + (double)lowest / ranks);
     }
 }
