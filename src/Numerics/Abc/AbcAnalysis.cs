@@ -64,7 +64,7 @@ internal static class AbcAnalysis
             report.JudgeRecovery(
                 validation.Parameters(Adjuster.Estimated(rows, settings.Transforms[model], report), settings.Transforms[model]),
                 settings.Adjust == Adjustment.None ? Accepted.Advice
-                    : $"{ReportBuilder.MoreSimulations}, use fewer statistics, or try another `--tolerance`, `--transform` or `--adjust`.");
+                    : $"{ReportBuilder.MoreSimulations}, use fewer statistics, or try `--adjust ridge` or another `--tolerance`.");
         }
 
         return posterior;

@@ -6,13 +6,13 @@ namespace Catena.Numerics.Abc;
 
 /// <summary>
 /// ABC-MCMC (Marjoram, Molitor, Plagnol and Tavaré, 2003). Each iteration is an independent draw from a proposal that was fitted to a
-/// pilot table, or now and then a step of a random walk. The prior's part of the test comes first, which saves the simulation when it fails.
+/// pilot table, or now and then a step of a random walk. The prior's part of the test comes first, and may save the simulation.
 /// </summary>
 internal sealed class AbcChain
 {
     private const int Version = 1;
     private const int LeastFitted = 200, MostFitted = 4000;
-    private const double WalkShare = 0.15;
+    private const double WalkShare = 0.1, Widening = 1.6;
 
     private readonly Ruler ruler;
     private readonly SmcProposal kernel;
@@ -69,16 +69,16 @@ internal sealed class AbcChain
         double[] Free(SimulationRows rows, int row) => Array.ConvertAll(freeColumns, column => rows.Parameters(row)[column]);
         SimulationRows fitted = near.Rows.AtMost(MostFitted);
         SmcProposal kernel = SmcProposal.Fit(
-            [.. Enumerable.Range(0, fitted.Count).Select(row => Free(fitted, row))], Design.EqualWeights(fitted.Count), prior,
+            [.. Enumerable.Range(0, fitted.Count).Select(row => Free(fitted, row))], Design.EqualWeights(fitted.Count), Widening, prior,
             workers.Stream(AnalysisStream.Proposal), cancellation);
         Rng shuffle = workers.Stream(AnalysisStream.Starts);
         int[] starts = [.. near.Distances.Select((distance, row) => (Key: (Math.Max(distance, tolerance), shuffle.NextUInt64()), Row: row))
             .OrderBy(start => start.Key).Take(chains).Select(start => start.Row)];
         AbcChain Make(int chain, int row) =>
             new(ruler, kernel, tolerance, warmup, Free(near.Rows, row), workers.Stream(AnalysisStream.Chain, chain))
-        {
-            Distance = near.Distances[row],
-        };
+            {
+                Distance = near.Distances[row],
+            };
         return ([.. Enumerable.Range(0, chains).Select(chain => Make(chain, starts[chain % starts.Length]))], report.Build());
     }
 

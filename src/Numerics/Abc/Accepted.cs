@@ -10,7 +10,7 @@ internal sealed record Accepted(SimulationRows Rows, double[] Distances, int Tie
 {
     public const string Advice = $"{ReportBuilder.MoreSimulations}, or accept more with a larger `--tolerance` or `--distance`.";
 
-    private const int MostValues = 20_000_000, MostRows = 1_000_000;
+    private const int MostValues = 10_000_000, MostRows = 500_000;
 
     public int Count => Rows.Count;
 

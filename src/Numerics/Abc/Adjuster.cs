@@ -28,7 +28,8 @@ internal sealed class Adjuster
         // Epanechnikov's kernel leaves no weight at all if every row is equally far.
         double[] kernel = [.. distances.Select((distance, row) => importance[row] * (1 - distance / reach * (distance / reach)))];
         Weights = Lanes.Sum(kernel) is > 0 and var total ? kernel.Times(1 / total) : importance;
-        regression = new LocalRegression(offsets, Weights, settings.Adjust == Adjustment.Ridge);
+        regression =
+            new LocalRegression(offsets, Weights, settings.Adjust == Adjustment.Ridge) { IsSceptical = settings.AdjustsClearTrendsOnly };
     }
 
     public double[] Weights { get; }

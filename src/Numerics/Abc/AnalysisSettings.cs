@@ -26,6 +26,11 @@ internal sealed record AnalysisSettings
 
     public bool Heteroscedastic { get; init; } = true;
 
+    /// <summary>
+    /// At a small tolerance there may be no trend left to remove, and the noise in the slopes would only blur narrow modes.
+    /// </summary>
+    public bool AdjustsClearTrendsOnly { get; init; }
+
     /// <summary>Whose parameters to estimate; null for the most probable.</summary>
     public int? Model { get; init; }
 

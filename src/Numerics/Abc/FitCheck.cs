@@ -7,7 +7,7 @@ namespace Catena.Numerics.Abc;
 /// <summary>Whether the observed statistics could be one more simulation from the prior.</summary>
 internal static class FitCheck
 {
-    private const int MostRows = 4000, LeastRows = 20, NeighbourCount = 8;
+    private const int MostRows = 4000, LeastRows = 20, NeighbourCount = 16;
     private const double SingleAlarmRate = 0.002, JointAlarmRate = 0.005;
 
     /// <summary>Added to the variances in whitening, so that a rounded observed value does not break an exact relation.</summary>
@@ -46,10 +46,15 @@ internal static class FitCheck
     /// <summary>Too few rows make no rank surprising, so a value farther from their range than its width is outside as well.</summary>
     private static string? Outside(SimulationRows rows, int statistic, double[] observed)
     {
-        (double[] values, double own) = (rows.Statistic(statistic), observed[statistic]);
-        (double least, double most) = (values.Min(), values.Max());
-        int beyond = Math.Min(values.Count(value => value <= own), values.Count(value => value >= own));
-        return 2.0 * observed.Length * (beyond + 1) / (values.Length + 1) <= SingleAlarmRate
+        (double own, double least, double most, int below, int above) = (observed[statistic], double.MaxValue, double.MinValue, 0, 0);
+        for (int row = 0; row < rows.Count; row++)
+        {
+            double value = rows.Statistics(row)[statistic];
+            (least, most) = (Math.Min(least, value), Math.Max(most, value));
+            (below, above) = (below + (value <= own ? 1 : 0), above + (value >= own ? 1 : 0));
+        }
+
+        return 2.0 * observed.Length * (Math.Min(below, above) + 1) / (rows.Count + 1) <= SingleAlarmRate
             || Math.Max(least - own, own - most) > most - least
             ? Invariant($"{rows.Table.Statistics[statistic]} ({own:G4}; simulated {least:G4} to {most:G4})")
             : null;
@@ -77,7 +82,7 @@ internal static class FitCheck
     /// <summary>Linear near the median and logarithmic in the tails, so that a few huge values do not set the covariance.</summary>
     private static double[] Tamed(double[] values)
     {
-        (double median, double mad) = Ruler.Spread(values);
+        (double median, double mad) = Ruler.Spread([.. values]);
         double scale = 3 * (mad > 0 ? mad : values.Average(value => Math.Abs(value - median)));
         return Array.ConvertAll(values, value => scale > 0 ? Math.Asinh((value - median) / scale) : 0);
     }

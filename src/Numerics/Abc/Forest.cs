@@ -58,7 +58,7 @@ internal sealed class Forest
         double least = target.Min(), range = target.Max() - least + double.Epsilon;
         long[] weights = new long[rows];
         var tallies = new (long Trees, long Mean, long Below, long Above)[rows];
-        TreeGoal goal = new(scores, new int[rows], 1, (ranks.Length + 2) / 3, LeastLeaf(5, 100));
+        TreeGoal goal = new(scores, new int[rows], 1, (ranks.Length + 5) / 3, LeastLeaf(5, 100));
         Grow(goal, use, index, (double)trials / rows, (members, queries) =>
         {
             double mean = 0;

@@ -1,4 +1,5 @@
 using Catena.Numerics.LinearAlgebra;
+using Catena.Numerics.Special;
 
 namespace Catena.Numerics.Abc;
 
@@ -7,6 +8,8 @@ internal sealed class LocalRegression
 {
     /// <summary>Generalised cross-validation overfits small samples unless each degree of freedom counts for a little more.</summary>
     private const double FreedomCost = 1.4;
+
+    private const double FalseTrendRate = 1e-4;
 
     private static readonly double[] Penalties = [1e-6, 1e-4, 1e-3, 0.01, 0.1, 1, 10, 1000];
 
@@ -33,6 +36,9 @@ internal sealed class LocalRegression
 
     public Design Design { get; }
 
+    /// <summary>Whether a trend that chance could have made is taken to be none.</summary>
+    public bool IsSceptical { get; init; }
+
     /// <summary>For each row, the fitted value there less that at the point of interest.</summary>
     public double[] Trend(double[] response)
     {
@@ -48,6 +54,9 @@ internal sealed class LocalRegression
             double unexplained = 1 - Lanes.Dot(slopes, products) - fit.Penalty * Lanes.Dot(slopes, slopes);
             return (Slopes: slopes, Score: unexplained / (fit.Room * fit.Room));
         }).MinBy(fit => fit.Score).Slopes;
+        double explained = Math.Max(0, Lanes.Dot(best, products));
+        if (IsSceptical && SpecialFunctions.GammaQ(best.Length / 2.0, Design.Ess * explained / 2) > FalseTrendRate)
+            return trend;
         for (int j = 0; j < best.Length; j++)
         {
             (double slope, double[] column) = (best[j] * sd / Design.Sds[j], columns[Design.Kept[j]]);

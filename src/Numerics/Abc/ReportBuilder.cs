@@ -69,8 +69,8 @@ internal sealed class ReportBuilder
 
     public void JudgeEss(double ess, string advice)
     {
-        Figure("ess", ess);
-        if (Math.Round(ess, 6) < LeastEss)
+        Figure("ess", ess = Math.Round(ess, 6));
+        if (ess < LeastEss)
             Fault(Invariant(
                 $"Too few effective draws for reliable means and intervals: ESS is {Math.Floor(ess)}, below {LeastEss}. {advice}"));
     }

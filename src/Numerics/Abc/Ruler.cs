@@ -17,11 +17,13 @@ internal sealed record Ruler(double[] Observed, double[] Scales)
         return new Ruler(observed, Array.ConvertAll(mads, mad => mad > 0 && double.IsFinite(mad) ? mad : 1));
     }
 
-    /// <summary>NaN for no values.</summary>
+    /// <summary>Overwrites the values. NaN if there are none.</summary>
     public static (double Median, double Mad) Spread(double[] values)
     {
-        double median = SortForMedian([.. values]);
-        return (median, NormalMad * SortForMedian(Array.ConvertAll(values, value => Math.Abs(value - median))));
+        double median = SortForMedian(values);
+        foreach (ref double value in values.AsSpan())
+            value = Math.Abs(value - median);
+        return (median, NormalMad * SortForMedian(values));
     }
 
     public static Ruler Read(BinaryReader reader) => new(reader.ReadList(reader.ReadDouble), reader.ReadList(reader.ReadDouble));

@@ -12,7 +12,8 @@ namespace Catena.Numerics.Abc;
 /// <remarks>
 /// A generation's simulations within the tolerance, weighted by prior over proposal, are an importance sample of the target. So are all
 /// generations together, whatever constant multiplies the weights of each. That absorbs the share of a proposal that the prior cuts off,
-/// and the constant is chosen so that a generation weighs as much as its effective size.
+/// and the constant makes the weights about one where the earlier particles are. Taking it from the generation's own weights would
+/// shrink the large ones, and with them the posterior's tails.
 /// </remarks>
 /// <param name="particles">The effective sample size to keep.</param>
 /// <param name="freeColumns">The table's columns for the free parameters.</param>
@@ -29,11 +30,6 @@ internal sealed class SmcPopulation(int particles, int[] freeColumns, double? ta
     /// </summary>
     private const int Growth = 16;
 
-    /// <summary>
-    /// A generation's constant is taken from at least so many of its nearest simulations, so that no one of them sways it.
-    /// </summary>
-    private const int LeastForScale = 200;
-
     public int Simulated { get; private init; }
 
     /// <summary>The size of the table after the next generation.</summary>
@@ -46,6 +42,12 @@ internal sealed class SmcPopulation(int particles, int[] freeColumns, double? ta
     public SmcProposal? Proposal { get; private init; }
 
     private long FirstEnd => (long)FirstGeneration * particles;
+
+    /// <summary>
+    /// Twice the posterior's covariance gives the most effective draws for each simulation (Alsing, Wandelt and Feeney, 2018). Variances
+    /// and intervals need still more draws in the tails, which few dimensions can afford.
+    /// </summary>
+    private double Widening => 1.4 + 2.0 / freeColumns.Length;
 
     private int Generations { get; init; }
 
@@ -109,7 +111,11 @@ internal sealed class SmcPopulation(int particles, int[] freeColumns, double? ta
         {
             return new SmcPopulation(particles, freeColumns, targetDistance)
             {
-                Simulated = NextEnd, Generations = Generations + 1, Defined = defined, Ruler = ruler, Kept = arrivals,
+                Simulated = NextEnd,
+                Generations = Generations + 1,
+                Defined = defined,
+                Ruler = ruler,
+                Kept = arrivals,
             };
         }
 
@@ -125,7 +131,7 @@ internal sealed class SmcPopulation(int particles, int[] freeColumns, double? ta
             Edge = edge,
             Kept = kept,
             Proposal = SmcProposal.Fit(
-                [.. kept.Select(particle => particle.Free)], Shares(kept), prior,
+                [.. kept.Select(particle => particle.Free)], Shares(kept), Widening, prior,
                 Workers.Serial(seed, cancellation).Stream(AnalysisStream.Proposal, Generations), cancellation),
         };
     }
@@ -155,11 +161,12 @@ internal sealed class SmcPopulation(int particles, int[] freeColumns, double? ta
         report.Figure("generations", Generations);
         report.Figure("accepted", accepted.Count);
         report.Figure("distance", accepted.Reach);
-        AbcPosterior posterior = Adjuster.Posterior(accepted, Shares(ordered), Ruler!, settings, report);
+        AbcPosterior posterior =
+            Adjuster.Posterior(accepted, Shares(ordered), Ruler!, settings with { AdjustsClearTrendsOnly = true }, report);
         report.JudgeEss(ParetoWeights.EssOf(posterior.Weights), $"Use more particles. {ReportBuilder.MoreSimulations}.");
         if (targetDistance is null)
         {
-            ToleranceCheck.Run(posterior, freeColumns, table.Parameters, report);
+            ToleranceCheck.Run(posterior, Ruler!.Offsets(rows), freeColumns, table.Parameters, report);
         }
         else if (!IsFinished)
         {
@@ -179,7 +186,7 @@ internal sealed class SmcPopulation(int particles, int[] freeColumns, double? ta
     /// <summary>As many of the nearest as could be kept, nearest first, and how many simulations were defined.</summary>
     private (Particle[] Nearest, int Defined) Read(IReferenceTable table, int first, Ruler ruler, CancellationToken cancellation)
     {
-        int room = (int)Math.Min(NextEnd - first, (long)MostKept * particles + LeastForScale), defined = 0;
+        int room = (int)Math.Min(NextEnd - first, (long)MostKept * particles), defined = 0;
         (NearestSet nearest, Particle?[] slots) = (new(room), new Particle[room]);
         table.Scan(first, NextEnd, (number, _, parameters, statistics) =>
         {
@@ -199,13 +206,11 @@ internal sealed class SmcPopulation(int particles, int[] freeColumns, double? ta
 
     private IEnumerable<Particle> Weighted(Particle[] arrivals, LogPrior prior)
     {
-        int within = arrivals.Count(particle => particle.Place.CompareTo(Edge) <= 0);
-        double[] shares = ParetoWeights.Tempered(
-            [.. arrivals.Take(Math.Max(within, LeastForScale))
-                .Select(particle => prior(particle.Free) - Proposal!.LogDensity(particle.Free))], 1);
-        double ess = ParetoWeights.EssOf(shares);
-        return arrivals.Take(within).Select((particle, at) => particle with { Weight = ess * shares[at] })
-            .Where(particle => particle.Weight > 0);
+        double LogRatio(Particle particle) => prior(particle.Free) - Proposal!.LogDensity(particle.Free);
+        double typical = Shares(Kept).Dot(Array.ConvertAll(Kept, LogRatio));
+        return arrivals.TakeWhile(particle => particle.Place.CompareTo(Edge) <= 0)
+            .Select(particle => particle with { Weight = Math.Exp(LogRatio(particle) - typical) })
+            .Where(particle => particle.Weight > 0 && double.IsFinite(particle.Weight));
     }
 
     /// <summary>The tolerance stays as it is while the whole pool, nearest first, has too small an effective size.</summary>

@@ -5,14 +5,13 @@ using Catena.Numerics.Randomness;
 namespace Catena.Numerics.Abc;
 
 /// <summary>
-/// A mixture of Student-t distributions around draws from an approximate posterior, on the log scale for skewed positive parameters. The
-/// most effective draws for each simulation come from the geometric mean of prior and posterior (Alsing, Wandelt and Feeney, 2018), which
-/// for a narrow normal posterior has twice its covariance. One broad component keeps the weights bounded and lost modes within reach.
+/// A mixture of Student-t distributions around draws from an approximate posterior, on the log scale for skewed positive parameters. One
+/// broad component keeps the weights bounded and lost modes within reach.
 /// </summary>
 internal sealed class SmcProposal
 {
     private const int Version = 1;
-    private const double Widening = 1.6, BroadShare = 0.05, BroadWidening = 3;
+    private const double BroadShare = 0.1, BroadWidening = 2;
 
     private readonly bool[] logged;
     private readonly Component[] components;
@@ -25,10 +24,12 @@ internal sealed class SmcProposal
 
     /// <param name="points">One or more values of the free parameters.</param>
     /// <param name="weights">They sum to one.</param>
+    /// <param name="widening">Multiplies the fitted covariances.</param>
     /// <param name="prior">Tells which parameters cannot be negative.</param>
     /// <param name="rng">Starts the fit.</param>
     /// <param name="cancellation">Ends it.</param>
-    public static SmcProposal Fit(double[][] points, double[] weights, LogPrior prior, Rng rng, CancellationToken cancellation)
+    public static SmcProposal Fit(
+        double[][] points, double[] weights, double widening, LogPrior prior, Rng rng, CancellationToken cancellation)
     {
         bool[] logged = [.. points[0].Select((_, coordinate) => SuitsLog(points, weights, coordinate, prior))];
         if (logged.Length == 0)
@@ -38,8 +39,8 @@ internal sealed class SmcProposal
         double total = fitted.Sum(component => component.Share);
         return new SmcProposal(logged,
         [
-            .. fitted.Select(component => component.Widened((1 - BroadShare) * component.Share / total, Widening)),
-            mixture.Whole.Widened(BroadShare, BroadWidening),
+            .. fitted.Select(component => component.Widened((1 - BroadShare) * component.Share / total, widening)),
+            mixture.Whole.Widened(BroadShare, BroadWidening * widening),
         ]);
     }
 

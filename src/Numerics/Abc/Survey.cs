@@ -3,7 +3,7 @@ namespace Catena.Numerics.Abc;
 /// <summary>What one pass over a table finds: its counts, and its defined simulations or an even sample of them.</summary>
 internal sealed class Survey
 {
-    private const int MostValues = 12_000_000, MostRows = 1_500_000;
+    private const int MostValues = 10_000_000, MostRows = 1_000_000;
 
     /// <summary>Room for the few rows by which a sample by lots exceeds its share.</summary>
     private const int Slack = 100;

@@ -8,8 +8,8 @@ namespace Catena.Numerics.Abc;
 internal delegate void LeafVisitor(ReadOnlySpan<int> members, ReadOnlySpan<int> queries);
 
 /// <summary>
-/// What a tree is grown to predict. A row adds its value to the sum for its class, and a split maximises Σ sum² / rows. With one class that
-/// is least squares, and with values of one it is Gini's criterion.
+/// What a tree is grown to predict. A row adds its value to the sum for its class, and a split maximises Σ sum² / rows. With one class
+/// that is least squares, and with values of one it is Gini's criterion.
 /// </summary>
 /// <param name="Values">For each row.</param>
 /// <param name="Labels">Each row's class.</param>
