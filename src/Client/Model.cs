@@ -13,9 +13,17 @@ public sealed class Model
 
     internal SourceText Source { get; }
 
-    /// <summary>Reads a program now, in whatever encoding it was saved.</summary>
-    /// <exception cref="InvalidInputException">The file cannot be read as text.</exception>
-    public static Model FromFile(string path) => new(ModelData.ReadText(path, Parser.MaxSourceCharacters));
+    /// <summary>Reads a program now, in whatever encoding it was saved, with the files beside it that it includes.</summary>
+    /// <exception cref="InvalidInputException">A file cannot be found, or read as text.</exception>
+    public static Model FromFile(string path) => FromFile(path, []);
+
+    /// <summary>The same, with further folders in which to look for included files.</summary>
+    /// <inheritdoc cref="FromFile(string)" path="/exception"/>
+    public static Model FromFile(string path, IEnumerable<string> includePaths)
+    {
+        ArgumentNullException.ThrowIfNull(includePaths);
+        return new(ModelData.Read(path, file => Includes.Expand(TextFile.Read(file, Parser.MaxSourceCharacters), includePaths)));
+    }
 
     /// <summary>A program from memory. Messages, and runs that are given no name, call it <paramref name="name"/>.</summary>
     public static Model FromText(string text, string name = "model")

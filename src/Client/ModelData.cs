@@ -74,7 +74,7 @@ public sealed class ModelData
 
     internal static SourceText ReadText(string path, int maxCharacters) => Read(path, file => TextFile.Read(file, maxCharacters));
 
-    private static T Read<T>(string path, Func<string, T> read)
+    internal static T Read<T>(string path, Func<string, T> read)
     {
         ArgumentNullException.ThrowIfNull(path);
         try

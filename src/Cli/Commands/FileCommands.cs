@@ -17,11 +17,11 @@ internal static class FileCommands
             async (parsed, cancellation) => parsed.Present(await CatenaClient.DiagnoseAsync(parsed.GetRequiredValue(files), cancellation)));
     }
 
-    public static Command Compile() => new Command("compile", "Check a model without data") { ModelFile }.Does(
+    public static Command Compile() => new Command("compile", "Check a model without data") { ModelFile, IncludePaths }.Does(
         async (parsed, cancellation) =>
         {
             string file = parsed.GetRequiredValue(ModelFile);
-            IReadOnlyList<string> warnings = await Model.FromFile(file).CheckAsync(cancellation);
+            IReadOnlyList<string> warnings = await parsed.ReadModel().CheckAsync(cancellation);
             foreach (string warning in warnings)
                 Terminal.Say($"warning: {warning}");
             return parsed.Present(warnings, found => JsonReports.Checked(file, found), _ => [$"{file} has no errors."]);
@@ -32,11 +32,12 @@ internal static class FileCommands
         Option<string> at =
             new("--at") { Description = "Every parameter's value, on its declared scale", HelpName = "FILE", Required = true };
         Option<bool> time = new("--time") { Description = "Measure the time of one gradient" };
-        return new Command("density", "Evaluate the log density and its gradient at a point") { ModelFile, Data, Bind, at, time }.Does(
+        return new Command("density", "Evaluate the log density and its gradient at a point")
+        { ModelFile, IncludePaths, Data, Bind, at, time }.Does(
             async (parsed, cancellation) =>
             {
                 RunObserver observer = new() { Print = Terminal.Say, Warning = warning => Terminal.Say($"warning: {warning}") };
-                Density density = await Model.FromFile(parsed.GetRequiredValue(ModelFile)).EvaluateAsync(
+                Density density = await parsed.ReadModel().EvaluateAsync(
                     parsed.ReadModelData(), ModelData.FromFile(parsed.GetRequiredValue(at)), parsed.GetValue(time), observer, cancellation);
                 return parsed.Present(density, JsonReports.Density, DensityLines);
             });

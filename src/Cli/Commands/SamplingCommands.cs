@@ -37,7 +37,7 @@ internal static class SamplingCommands
         Command command = new("fit", "Fit a model to data")
         {
             ModelFile, Data, Bind, algorithm, chains, warmup, draws, thin, Seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth,
-            Name, Detached, OutputTo, Strict, All,
+            IncludePaths, Name, Detached, OutputTo, Strict, All,
         };
         ShardOptions.AddTo(command);
         return command.Does((parsed, cancellation) =>
@@ -58,7 +58,7 @@ internal static class SamplingCommands
                 TargetAccept = parsed.GetValue(targetAccept) ?? usual.TargetAccept,
                 MaxDepth = parsed.GetValue(maxDepth) ?? usual.MaxDepth,
             };
-            Model model = Model.FromFile(parsed.GetRequiredValue(ModelFile));
+            Model model = parsed.ReadModel();
             ModelData? data = parsed.ReadModelData();
             return parsed.GetValue(Detached)
                 ? Detach(parsed, (client, observer) => client.SubmitAsync(model, data, options, observer, cancellation))

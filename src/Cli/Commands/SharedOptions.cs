@@ -47,6 +47,9 @@ internal static class SharedOptions
 
     public static Argument<string> ModelFile { get; } = new("MODEL") { Description = "A Stan program" };
 
+    public static Option<string[]> IncludePaths { get; } =
+        new("--include-paths") { Description = "More folders to look in for #include, separated by commas", HelpName = "FOLDERS" };
+
     public static Argument<string> Run { get; } = new("RUN") { Description = "The name of a run" };
 
     public static CatenaClient OpenClient(this ParseResult parsed) => new(
@@ -60,6 +63,9 @@ internal static class SharedOptions
             var text =>
                 throw new InvalidInputException($"CATENA_SEGMENT_MS must be a whole number of milliseconds, not {Printable.Quote(text)}"),
         });
+
+    public static Model ReadModel(this ParseResult parsed) =>
+        Model.FromFile(parsed.GetRequiredValue(ModelFile), (parsed.GetValue(IncludePaths) ?? []).SelectMany(list => list.Split(',')));
 
     public static ModelData? ReadData(this ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is { } file ? ModelData.FromFile(file) : null;

@@ -2,6 +2,7 @@ using Catena.Client.Running;
 using Catena.Genetics.Studies;
 using Catena.Grains.Abc;
 using Catena.Modeling.Expressions;
+using Catena.Modeling.Syntax;
 using Catena.Modeling.Text;
 using Catena.Modeling.Yaml;
 using Catena.Numerics.Abc;
@@ -113,7 +114,8 @@ internal sealed class JobFile
     {
         try
         {
-            return files.TryGetValue(name.AsText(), out SourceText? known) ? known : files[name.AsText()] = TextFile.Read(PathOf(name));
+            return files.TryGetValue(name.AsText(), out SourceText? known) ? known : files[name.AsText()] =
+                Includes.Expand(TextFile.Read(PathOf(name)), []);
         }
         catch (InputException error)
         {

@@ -1,3 +1,4 @@
+using Catena.Modeling.Lowering;
 using Catena.Modeling.Syntax;
 using Catena.Modeling.Text;
 
@@ -40,7 +41,6 @@ internal sealed partial class Checker
         return new InputException(NameOf(call), name switch
         {
             _ when FunctionNames.IsStan(FunctionNames.Normalized(name)) => $"the function {quoted} is not supported yet",
-            _ when FunctionNames.Replacement(name) is { } modern => $"{quoted} was removed from Stan; use {modern}",
             _ when scopes.Find(name) is not null => $"{quoted} is a variable, not a function; index with [...] and multiply with *",
             _ when density is not null && FunctionNames.Family(density) == name =>
                 $"{quoted} is a distribution; use it after '~', or call {density}(y | ...)",
@@ -57,14 +57,17 @@ internal sealed partial class Checker
         string[] candidates = [name + "_lpdf", name + "_lpmf"];
         if (Array.FindAll(candidates, IsDefined) is { Length: > 0 } found)
             return found;
+        if (functions.ContainsKey(name + "_log"))
+        {
+            oldForms.Add(new OldForm(NameOf(distribution), "_log suffix", "_lpdf or _lpmf"));
+            return [name + "_log"];
+        }
 
         IEnumerable<string> families = CallableNames.Where(FunctionNames.IsDensity).Select(FunctionNames.Family);
         throw new InputException(NameOf(distribution), name switch
         {
             _ when candidates.Any(FunctionNames.IsStan) => $"the distribution {quoted} is not supported yet",
             _ when FunctionNames.TakesBar(name) => $"after '~' a distribution is named without its suffix: '{FunctionNames.Family(name)}'",
-            _ when functions.ContainsKey(name + "_log") =>
-                $"the suffix _log was removed from Stan; rename '{name}_log' to end in _lpdf or _lpmf",
             _ => $"there is no distribution {quoted}{Spelling.Suggestion(name, families)}",
         });
     }
@@ -81,10 +84,9 @@ internal sealed partial class Checker
             return;
 
         // Programs written for Stan before 2.33 call _cdf functions with commas.
-        string message = $"'{call.Name}' takes '|' after its first argument, as in {call.Name}(y | ...)";
         if (FunctionNames.Suffix(call.Name) != "_cdf")
-            throw new InputException(call.Span, message);
-        Warn(call.Span, message);
+            throw new InputException(call.Span, $"'{call.Name}' takes '|' after its first argument, as in {call.Name}(y | ...)");
+        oldForms.Add(new OldForm(NameOf(call), "_cdf(y, ...)", "_cdf(y | ...)"));
     }
 
     private void CheckContext(Call call)
@@ -102,7 +104,22 @@ internal sealed partial class Checker
             case "_lp":
                 RequireLpAccess(NameOf(call), $"'{call.Name}'");
                 break;
+            case "_jacobian" when AddsToJacobian(call.Name) && block != ProgramBlock.GeneratedQuantities:
+                RequireJacobianAccess(NameOf(call), $"'{call.Name}'");
+                break;
         }
+    }
+
+    /// <summary>Older programs have ordinary functions with this suffix, which may be called anywhere.</summary>
+    private bool AddsToJacobian(string name) => functions.GetValueOrDefault(name)?.Exists(definition =>
+        SyntaxQueries.Statements(definition.Body!).Exists(statement => statement is TargetIncrement { IsJacobian: true })
+        || SyntaxQueries.Expressions(definition.Body!)
+            .Any(part => part is Call call && FunctionNames.Suffix(call.Name) == "_jacobian")) != false;
+
+    private void RequireJacobianAccess(SourceSpan at, string what)
+    {
+        if (block != ProgramBlock.TransformedParameters && !InFunction("_jacobian"))
+            throw new InputException(at, $"{what} is allowed only in transformed parameters and functions whose names end in _jacobian");
     }
 
     private void RequireLpAccess(SourceSpan at, string what)

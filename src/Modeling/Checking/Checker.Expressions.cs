@@ -28,6 +28,7 @@ internal sealed partial class Checker
         Unary unary => CheckUnary(unary),
         Binary binary => TypeBinary(binary with { Left = CheckExpression(binary.Left), Right = CheckExpression(binary.Right) }),
         Conditional conditional => CheckConditional(conditional),
+        Call call when CheckOldCall(call) is { } modern => modern,
         Call call => CheckCall(call) is { Type.Base: not BaseType.Void } result ? result
             : throw new InputException(call.Span, $"'{call.Name}' returns nothing, so it cannot be used as a value"),
         Indexed indexed => CheckIndexed(indexed),

@@ -77,7 +77,7 @@ internal sealed partial class Checker
         }
     }
 
-    private TargetIncrement CheckSampling(Sampling sampling)
+    private Statement CheckSampling(Sampling sampling)
     {
         RequireTargetAccess(sampling.Span, "a '~' statement");
         Call written = sampling.Distribution;
@@ -86,12 +86,18 @@ internal sealed partial class Checker
         string name = variate.Type.Base == BaseType.Int ? names[^1] : names[0];
         Call density =
             Resolve(written with { Name = name, Arguments = [variate, .. written.Arguments.Select(CheckArgument)], HasBar = true });
-        return new TargetIncrement(sampling.Span, density with { Span = sampling.Span });
+        if (density.Type != StanType.Real)
+            throw new InputException(written.Span, $"'{name}' must return real to be used after '~'");
+        TargetIncrement term = new(sampling.Span, density with { Span = sampling.Span });
+        return sampling.Truncation is null or (null, null) ? term : CheckTruncation(sampling, term);
     }
 
     private TargetIncrement CheckIncrement(TargetIncrement increment)
     {
-        RequireTargetAccess(increment.Span, "'target +='");
+        if (increment.IsJacobian)
+            RequireJacobianAccess(increment.Span, "'jacobian +='");
+        else
+            RequireTargetAccess(increment.Span, "'target +='");
         return increment with { Value = CheckExpression(increment.Value) };
     }
 

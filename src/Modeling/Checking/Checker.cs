@@ -39,7 +39,8 @@ internal sealed partial class Checker
             checker.CheckBlock(ProgramBlock.TransformedParameters, program.TransformedParameters),
             checker.Scoped(() => checker.CheckBlock(ProgramBlock.Model, program.Model)),
             checker.CheckBlock(ProgramBlock.GeneratedQuantities, program.GeneratedQuantities));
-        return new CheckedProgram(result, [.. checker.warnings]);
+        string? old = OldForm.Warning([.. program.OldForms, .. checker.oldForms]);
+        return new CheckedProgram(result, old is null ? [.. checker.warnings] : [old, .. checker.warnings]);
     }
 
     public static FunctionDefinition CheckLibraryFunction(FunctionDefinition definition, IFunctionLibrary library) =>

@@ -63,7 +63,9 @@ internal sealed partial class Lowerer
         }
 
         // The library adds to the target only in the transforms of constrained parameters.
-        TermKinds part = Frame.LibraryCall is null ? TermParts.Of(increment.Value, Frame.Parameters) : TermKinds.Jacobian;
+        TermKinds part = Frame.LibraryCall is null && !increment.IsJacobian
+            ? TermParts.Of(increment.Like ?? increment.Value, Frame.Parameters)
+            : TermKinds.Jacobian;
         if (compilation.Parts.HasFlag(part))
             Builder.Term(value, part);
         if (Containers.RunningTarget is { } running && (part != TermKinds.Jacobian || compilation.Parts.HasFlag(part)))

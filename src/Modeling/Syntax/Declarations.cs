@@ -54,4 +54,8 @@ internal sealed record ProgramSyntax(
     ImmutableArray<Declaration> Parameters,
     ImmutableArray<Statement> TransformedParameters,
     ImmutableArray<Statement> Model,
-    ImmutableArray<Statement> GeneratedQuantities);
+    ImmutableArray<Statement> GeneratedQuantities)
+{
+    /// <summary>The removed syntax that the parser met.</summary>
+    public ImmutableArray<OldForm> OldForms { get; init; } = [];
+}

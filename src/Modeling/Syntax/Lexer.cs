@@ -16,7 +16,7 @@ internal enum TokenKind
 internal readonly record struct Token(TokenKind Kind, string Text, SourceSpan Span);
 
 /// <summary>Splits Stan source into tokens, the last of which is <see cref="TokenKind.End"/>.</summary>
-internal sealed class Lexer(SourceSpan stretch)
+internal sealed class Lexer(SourceSpan stretch, List<OldForm> oldForms)
 {
     /// <summary>Longest first.</summary>
     private static readonly string[] Symbols =
@@ -75,10 +75,9 @@ internal sealed class Lexer(SourceSpan stretch)
         }
 
         if (At("#include"))
-            throw Error(start, "#include".Length, "#include is not supported yet; put the file's text in its place");
+            throw Error(start, "#include".Length, "#include needs a program that is read from a file");
         throw Error(start, 1, Peek() switch
         {
-            '#' => "comments that start with '#' were removed from Stan; write '//'",
             '&' => "unexpected '&'; 'and' is written '&&'",
             '_' => "a name must start with a letter",
             var letter when char.IsLetter(letter) =>
@@ -132,8 +131,12 @@ internal sealed class Lexer(SourceSpan stretch)
         {
             if (Peek() is ' ' or '\t' or '\n' or '\r' or '\f' or '\uFEFF')
                 position++;
-            else if (At("//"))
+            else if (At("//") || (Peek() == '#' && !At("#include")))
+            {
+                if (Peek() == '#')
+                    oldForms.Add(new OldForm(new SourceSpan(source, position, 1), "# comments", "//"));
                 position = text.IndexOf('\n', position) is >= 0 and var end ? end : text.Length;
+            }
             else if (At("/*"))
             {
                 position = text.IndexOf("*/", position + 2, StringComparison.Ordinal) is >= 0 and var end

@@ -35,8 +35,8 @@ internal sealed partial class Parser
         Expression left = Prefix();
         while (Operators.Find(Current.Text) is var (binary, precedence) && precedence >= lowestPrecedence)
         {
-            if (start.Start == statementStart && At("<") && Following.Text == "-")
-                throw OldAssignment();
+            if (start.Start == statementStart && AtOldAssignment)
+                break;
             next++;
             Expression right = Binary(precedence + 1);
             left = Node(new Binary(From(start), binary, left, right), left, right);

@@ -84,9 +84,8 @@ internal sealed partial class Parser
             "reject" => Message(MessageKind.Reject),
             "fatal_error" => Message(MessageKind.FatalError),
             "target" when Following.Text != "(" => Increment(),
-            "jacobian" when Following.Text == "+=" && !hasVariableNamedJacobian =>
-                throw new InputException(start, "'jacobian +=' is not supported yet"),
-            "increment_log_prob" => throw new InputException(start, "'increment_log_prob' was removed from Stan; write 'target += ...;'"),
+            "jacobian" when Following.Text == "+=" && !hasVariableNamedJacobian => Increment() with { IsJacobian = true },
+            "increment_log_prob" when Following.Text == "(" => OldIncrement(),
             _ => StartingWithExpression(),
         };
         EndStatement();
@@ -109,10 +108,19 @@ internal sealed partial class Parser
         return new TargetIncrement(start, Expression());
     }
 
+    private TargetIncrement OldIncrement()
+    {
+        oldForms.Add(new OldForm(Current.Span, "increment_log_prob", "target +="));
+        Call call = Call();
+        return call.Arguments is [var term] ? new TargetIncrement(call.Span, term)
+            : throw new InputException(call.Span, "increment_log_prob takes one argument");
+    }
+
     private Statement StartingWithExpression()
     {
         SourceSpan start = Current.Span;
-        if (Current.Kind == TokenKind.Word && (Following.Kind == TokenKind.Word || Following.Text == "<") && TypeSuggestion() is not null)
+        if (Current.Kind == TokenKind.Word && (Following.Kind == TokenKind.Word || (Following.Text == "<" && tokens[next + 2].Text != "-"))
+            && TypeSuggestion() is not null)
             throw ExpectedType("");
 
         statementStart = start.Start;
@@ -120,7 +128,9 @@ internal sealed partial class Parser
         if (Accept("~"))
             return Sampling(left);
 
-        if (Current.Text is "=" or "+=" or "-=" or "*=" or "/=" or ".*=" or "./=")
+        if (AtOldAssignment)
+            oldForms.Add(new OldForm(tokens[next++].Span, "<-", "="));
+        if (Previous.Text == "<" || Current.Text is "=" or "+=" or "-=" or "*=" or "/=" or ".*=" or "./=")
         {
             Expression root = left;
             while (root is Indexed indexed)
@@ -141,11 +151,14 @@ internal sealed partial class Parser
         Call distribution = Call();
         if (distribution.HasBar)
             throw new InputException(distribution.Span, "after '~' the arguments are separated by commas, not '|'");
-        if (At("T") && Following.Text == "[")
-        {
-            throw new InputException(Current.Span,
-                "truncation with T[,] is not supported yet; subtract the log probability of the range from target, using _lcdf or _lccdf");
-        }
-        return new Sampling(variate.Span, variate, distribution);
+        if (!At("T") || Following.Text != "[")
+            return new Sampling(variate.Span, variate, distribution, null);
+
+        next += 2;
+        Expression? lower = At(",") ? null : Expression();
+        Expect(",", " between the bounds of the truncation");
+        Expression? upper = At("]") ? null : Expression();
+        Expect("]", " after the bounds of the truncation");
+        return new Sampling(variate.Span, variate, distribution, new Truncation(lower, upper));
     }
 }

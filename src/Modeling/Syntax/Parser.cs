@@ -4,7 +4,7 @@ using Catena.Modeling.Text;
 namespace Catena.Modeling.Syntax;
 
 /// <summary>
-/// A recursive-descent parser for the grammar in the Stan reference manual, and for the array syntax that Stan 2.33 removed.
+/// A recursive-descent parser for the grammar in the Stan reference manual, and for the older syntax that Stan 2.33 removed.
 /// It stops at the first fault with an <see cref="InputException"/>.
 /// </summary>
 internal sealed partial class Parser
@@ -20,6 +20,7 @@ internal sealed partial class Parser
         ["functions", "data", "transformed data", "parameters", "transformed parameters", "model", "generated quantities"];
 
     private readonly List<Token> tokens;
+    private readonly List<OldForm> oldForms = [];
     private readonly bool isLibrary, isInFile;
     private int next;
     private int nesting;
@@ -35,7 +36,7 @@ internal sealed partial class Parser
                 $"{Printable.Of(stretch.Source.Name)}: the program is longer than the limit of {MaxSourceCharacters:N0} characters"));
         }
 
-        tokens = new Lexer(stretch).ReadAll();
+        tokens = new Lexer(stretch, oldForms).ReadAll();
     }
 
     private Token Current => tokens[next];
@@ -43,6 +44,8 @@ internal sealed partial class Parser
     private Token Previous => tokens[Math.Max(next - 1, 0)];
 
     private Token Following => tokens[Math.Min(next + 1, tokens.Count - 1)];
+
+    private bool AtOldAssignment => At("<") && Following.Text == "-" && Following.Span.Start == Current.Span.End;
 
     public static ProgramSyntax ParseProgram(SourceText source) => new Parser(source, isLibrary: false).Program();
 
@@ -94,7 +97,7 @@ internal sealed partial class Parser
             };
         }
 
-        return program;
+        return program with { OldForms = [.. oldForms] };
     }
 
     private string BlockName()
@@ -156,8 +159,6 @@ internal sealed partial class Parser
     /// <summary>What is missing belongs after the previous token, which is often on an earlier line than the next.</summary>
     private void EndStatement()
     {
-        if (At("<") && Following.Text == "-")
-            throw OldAssignment();
         if (!Accept(";"))
         {
             throw new InputException(Previous.Span with { Start = Previous.Span.End, Length = 0 },
@@ -197,8 +198,6 @@ internal sealed partial class Parser
 
     private InputException Expected(string what, string advice = "") =>
         new(Current.Span, $"expected {what}, but found {Describe(Current)}{advice}");
-
-    private InputException OldAssignment() => new(Current.Span.Through(Following.Span), "'<-' was removed from Stan; assign with '='");
 
     private string Describe(Token token) => token.Kind != TokenKind.End ? Printable.Quote(token.Text)
         : isInFile ? "the end of the file"

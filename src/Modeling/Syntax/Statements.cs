@@ -17,9 +17,19 @@ internal sealed record Assignment(SourceSpan Span, Expression Destination, Binar
 /// <summary>
 /// <c>y ~ normal(a, b)</c>. The checker rewrites it as the <see cref="TargetIncrement"/> of <c>normal_lpdf(y | a, b)</c>.
 /// </summary>
-internal sealed record Sampling(SourceSpan Span, Expression Variate, Call Distribution) : Statement(Span);
+internal sealed record Sampling(SourceSpan Span, Expression Variate, Call Distribution, Truncation? Truncation) : Statement(Span);
 
-internal sealed record TargetIncrement(SourceSpan Span, Expression Value) : Statement(Span);
+/// <summary><c>T[a, b]</c>, with either or both ends left out.</summary>
+internal sealed record Truncation(Expression? Lower, Expression? Upper);
+
+internal sealed record TargetIncrement(SourceSpan Span, Expression Value) : Statement(Span)
+{
+    /// <summary>Whether it is <c>jacobian +=</c>.</summary>
+    public bool IsJacobian { get; init; }
+
+    /// <summary>For a part of a truncation, the density that it belongs to, which decides whether it is prior or likelihood.</summary>
+    public Expression? Like { get; init; }
+}
 
 internal sealed record CallStatement(SourceSpan Span, Call Call) : Statement(Span);
 

@@ -9,12 +9,31 @@ internal readonly record struct SourceSpan(SourceText Source, int Start, int Len
     /// <summary>The most characters of a line that a message shows; data files are often one enormous line.</summary>
     private const int Window = 120;
 
+    private const string OriginMark = "\n//#line ";
+
     public int End => Start + Length;
 
     /// <summary>The line of the first character, from 1.</summary>
-    public int Line => Source.Text.AsSpan(0, Start).Count('\n') + 1;
+    public int Line => Place.Line;
 
     private int LineStart => Source.Text.AsSpan(0, Start).LastIndexOf('\n') + 1;
+
+    private (string File, int Line) Place
+    {
+        get
+        {
+            ReadOnlySpan<char> before = Source.Text.AsSpan(0, Start);
+            if (before.LastIndexOf(OriginMark) is >= 0 and var mark && before[(mark + OriginMark.Length)..] is var rest
+                && rest.IndexOf('\n') is >= 0 and var end && rest[..end].IndexOf(' ') is >= 0 and var space
+                && int.TryParse(rest[..space], NumberStyles.None, CultureInfo.InvariantCulture, out int first))
+                return (rest[(space + 1)..end].ToString(), first + rest.Count('\n') - 1);
+            return (Source.Name, before.Count('\n') + 1);
+        }
+    }
+
+    /// <summary>A comment on a line of its own, after which places are counted from this line of this file.</summary>
+    public static string Origin(string file, int line) =>
+        string.Create(CultureInfo.InvariantCulture, $"{OriginMark}{line} {Printable.Of(file).ReplaceLineEndings(" ")}\n");
 
     /// <summary>From the start of this span to the end of <paramref name="last"/>.</summary>
     public SourceSpan Through(SourceSpan last) => this with { Length = last.End - Start };
@@ -36,7 +55,7 @@ internal readonly record struct SourceSpan(SourceText Source, int Start, int Len
 
     /// <summary><c>file:line:column</c>.</summary>
     public override string ToString() =>
-        Source is null ? "" : string.Create(CultureInfo.InvariantCulture, $"{Printable.Of(Source.Name)}:{Line}:{Start - LineStart + 1}");
+        Source is null ? "" : string.Create(CultureInfo.InvariantCulture, $"{Printable.Of(Place.File)}:{Line}:{Start - LineStart + 1}");
 
     private static int Width(string text) => Ascii.IsValid(text) ? text.Length : new StringInfo(text).LengthInTextElements;
 
