@@ -11,6 +11,7 @@ Dictionary<string, Func<Bench, Task>> benchmarks = new()
     ["load"] = SegmentLoad.Run,
     ["rows"] = BigData.Growth,
     ["shards"] = BigData.Race,
+    ["simulations"] = ManySimulations.Run,
     ["coalescent"] = ScrmRace.Run,
 };
 if (args is not [var program, .. var names] || !File.Exists(program) || !names.All(benchmarks.ContainsKey))

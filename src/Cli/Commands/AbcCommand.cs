@@ -41,7 +41,7 @@ internal static class AbcCommand
         Chains = Number<int>("--chains", "For mcmc", 4),
         Warmup = Number<int>("--warmup", "For mcmc", 500),
         Draws = Number<int>("--draws", "For mcmc", 1000),
-        Thin = Number<int>("--thin", "For mcmc", 20);
+        Thin = Number<int>("--thin", "For mcmc", 100);
 
     public static Option<string> Programs { get; } =
         Text("--programs", "NAME=PATH,...", "For a run in a folder, the external simulators that it may run [default: $CATENA_PROGRAMS]");

@@ -15,7 +15,7 @@ namespace Catena.Client.Abc;
 internal sealed class AbcIntake(Guid run, AbcOptions given, Backend backend, Intake intake)
 {
     /// <summary>An ABC chain moves seldom, so it is thinned unless the user says otherwise.</summary>
-    private const int UsualThin = 20;
+    private const int UsualThin = 100;
 
     private const int UsualSimulations = 100_000;
 
