@@ -1,10 +1,10 @@
-# From a VCF to a split time. The README makes data.vcf.gz and map.tsv, from t = 2000.
+# From a VCF to a split time. The README makes data.vcf.gz and map.tsv, from t = 10000.
 simulations: 20000
 tolerance: 0.02
 adjust: linear
 
 parameters:
-  t: uniform(100, 10000)
+  t: uniform(500, 30000)
   N_A: log_uniform(1000, 30000)
   N_B: log_uniform(1000, 30000)
   N_ancestral: log_uniform(1000, 30000)
