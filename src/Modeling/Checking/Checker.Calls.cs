@@ -12,7 +12,10 @@ internal sealed partial class Checker
 
     private Call CheckCall(Call call)
     {
-        // The name is judged first: an argument of an ODE solver names a function, and would be reported as an unknown variable.
+        if (IsHigherOrder(call))
+            return CheckHigherOrder(call);
+
+        // The name is judged first: an argument that names a function would be reported as an unknown variable.
         if (!IsDefined(FunctionNames.Normalized(call.Name)))
             throw UnknownFunction(call);
         if (!isLibrary)

@@ -19,6 +19,7 @@ internal sealed partial class Lowerer
         Binary { Operator: BinaryOperator.And or BinaryOperator.Or } logical => LowerLogical(logical),
         Binary binary => Operate(binary.Operator, Lower(binary.Left), Lower(binary.Right), binary.Type, SiteOf(binary.Span)),
         Conditional conditional => LowerConditional(conditional),
+        Call { Callback: { } callback } call => LowerHigherOrder(call, callback),
         Call call => LowerCall(call),
         Indexed indexed => Select(Lower(indexed.Container), indexed, copyIndices: false),
         _ => throw new ArgumentException($"{expression.GetType().Name} cannot be lowered.", nameof(expression)),

@@ -51,6 +51,7 @@ internal static class SyntaxQueries
     /// <summary>About how many operations the statement becomes.</summary>
     public static int Weight(Statement statement) => Expressions(statement).Sum(expression => expression switch
     {
+        Call { Callback: not null } => 2000,
         Call { Target.IsUserDefined: true } => 100,
         Call => 10,
         _ => 1,

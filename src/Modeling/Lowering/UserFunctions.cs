@@ -14,7 +14,7 @@ internal sealed class UserFunctions
         Dictionary<Signature, Signature[]> callees = definitions.ToDictionary(
             pair => pair.Key,
             pair => SyntaxQueries.Expressions(pair.Value.Body!).OfType<Call>()
-                .Select(call => call.Target!).Where(target => target.IsUserDefined).Distinct().ToArray());
+                .Select(call => call.Callback ?? call.Target!).Where(target => target.IsUserDefined).Distinct().ToArray());
         recursive = [.. definitions.Keys.Where(function => ReachesItself(function, callees))];
     }
 

@@ -19,6 +19,7 @@ internal sealed partial class RowAnalyser
         Binary binary => Apply(binary, x => RowRules.Of(binary.Operator, x[0], x[1], binary.Type)),
         Conditional choice => Choose(choice),
         Call { Target.IsUserDefined: true } call => CallUser(call),
+        Call { Callback: not null } call => Apply(call, static _ => null),
         Call call => CallLibrary(call),
         _ => throw new ArgumentException($"{expression.GetType().Name} cannot be analysed.", nameof(expression)),
     };

@@ -69,6 +69,9 @@ internal sealed record Call(SourceSpan Span, string Name, ImmutableArray<Express
 {
     /// <summary>Set by the checker.</summary>
     public Signature? Target { get; init; }
+
+    /// <summary>The user's function that a higher-order function is given. The checker moves it here from the arguments.</summary>
+    public Signature? Callback { get; init; }
 }
 
 internal sealed record Indexed(SourceSpan Span, Expression Container, ImmutableArray<Subscript> Subscripts) : Expression(Span);

@@ -1,0 +1,30 @@
+using Catena.Modeling.Library;
+using Catena.Modeling.Library.Solvers;
+using Catena.Modeling.Syntax;
+using Catena.Modeling.Text;
+
+namespace Catena.Modeling.Lowering;
+
+internal sealed partial class Lowerer
+{
+    /// <summary>Calls a function of the user's as a call in the program would, on variables that no program can name.</summary>
+    public Operand CallBack(Signature function, Operand[] arguments, SourceSpan at)
+    {
+        Variable[] variables = [.. arguments.Select((argument, i) => new Variable(at, $"argument {i}") { Type = argument.Type })];
+        foreach ((Variable variable, Operand argument) in variables.Zip(arguments))
+            Frame.Bind(variable.Name, argument);
+        return Lower(new Call(at, function.Name, [.. variables], HasBar: false) { Target = function, Type = function.Result });
+    }
+
+    private Operand LowerHigherOrder(Call call, Signature callback)
+    {
+        HigherOrderForm form = HigherOrderForm.Of(call.Name, call.Arguments.Length)!;
+        Invocation invocation = new(this, new Site(call.Span, $"{call.Name}: "), [.. call.Arguments.Select(Lower)], call.Type);
+        return form.Method switch
+        {
+            Method.ReduceSum => Mappings.ReduceSum(invocation, callback),
+            Method.MapRect => Mappings.MapRect(invocation, callback),
+            _ => throw new InputException(call.Span, $"the function '{call.Name}' is not supported yet"),
+        };
+    }
+}
