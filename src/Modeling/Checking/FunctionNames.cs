@@ -24,6 +24,7 @@ internal static class FunctionNames
         lchoose ldexp lgamma linspaced_array linspaced_int_array linspaced_row_vector linspaced_vector lmgamma lmultiply log log10
         log1m log1m_exp log1m_inv_logit log1p log1p_exp log2 log_determinant log_determinant_spd log_diff_exp log_falling_factorial
         log_inv_logit log_inv_logit_diff log_mix log_modified_bessel_first_kind log_rising_factorial log_softmax log_sum_exp logit
+        logical_and logical_eq logical_gt logical_gte logical_lt logical_lte logical_negation logical_neq logical_or student_t_qf
         machine_precision map_rect matrix_exp matrix_exp_multiply matrix_power max mdivide_left mdivide_left_spd
         mdivide_left_tri_low mdivide_right mdivide_right_spd mdivide_right_tri_low mean min minus modified_bessel_first_kind
         modified_bessel_second_kind modulus multiply multiply_lower_tri_self_transpose negative_infinity norm norm1 norm2
@@ -59,7 +60,7 @@ internal static class FunctionNames
 
     /// <summary>Each has _lpdf, and most have _rng.</summary>
     private const string OtherContinuous = """
-        dirichlet gaussian_dlm_obs inv_wishart inv_wishart_cholesky lkj_corr lkj_corr_cholesky multi_gp multi_gp_cholesky
+        dirichlet gaussian_dlm_obs inv_wishart inv_wishart_cholesky lkj_corr lkj_corr_cholesky lkj_cov multi_gp multi_gp_cholesky
         multi_normal multi_normal_cholesky multi_normal_prec multi_student_t multi_student_t_cholesky normal_id_glm wiener wishart
         wishart_cholesky
         """;

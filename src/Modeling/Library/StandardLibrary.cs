@@ -1,8 +1,7 @@
-using System.Reflection;
+using System.Collections.Concurrent;
 using Catena.Modeling.Checking;
 using Catena.Modeling.Lowering;
 using Catena.Modeling.Syntax;
-using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Library;
 
@@ -18,32 +17,28 @@ namespace Catena.Modeling.Library;
 /// </remarks>
 internal sealed class StandardLibrary : IFunctionLibrary
 {
-    private readonly ILookup<string, Overload> overloads;
+    private readonly ILookup<string, Overload> built;
+    private readonly ILookup<string, LibraryFile> written;
+    private readonly ConcurrentDictionary<string, Overload[]> overloads = [];
     private readonly Unfiltered unfiltered;
 
     private StandardLibrary()
     {
         unfiltered = new Unfiltered(this);
-        Assembly assembly = typeof(StandardLibrary).Assembly;
-        IEnumerable<Overload> written = assembly.GetManifestResourceNames().Order(StringComparer.Ordinal).SelectMany(name =>
-        {
-            using StreamReader reader = new(assembly.GetManifestResourceStream(name)!);
-            return Parser.ParseLibrary(new SourceText(name, reader.ReadToEnd())).SelectMany(Define);
-        });
-        overloads = Primitives.Overloads().Concat(Shapes.Overloads()).Concat(MatrixFunctions.Overloads()).Concat(LinearModels.Overloads())
-            .Concat(written).ToLookup(overload => overload.Name);
+        written = LibraryFile.Index(Define);
+        built = BuiltOverloads().ToLookup(overload => overload.Name);
     }
 
     public static StandardLibrary Instance { get; } = new();
 
     public IEnumerable<string> Names => unfiltered.Names.Where(FunctionNames.IsStan);
 
-    public bool Contains(string name) => overloads.Contains(name) && FunctionNames.IsStan(name);
+    public bool Contains(string name) => unfiltered.Contains(name) && FunctionNames.IsStan(name);
 
     public Signature? Resolve(string name, IReadOnlyList<StanType> arguments) =>
         Choose(name, [.. arguments]) is { } choice ? new Signature(name, [.. arguments], choice.Fit.Result, IsUserDefined: false) : null;
 
-    public IReadOnlyList<string> Describe(string name) => [.. overloads[name].Select(overload => overload.Form())];
+    public IReadOnlyList<string> Describe(string name) => [.. Overloads(name).Select(overload => overload.Form())];
 
     public Mapping MappingOf(Signature call) => Choose(call.Name, [.. call.Parameters])!.Overload.Mapping;
 
@@ -55,7 +50,19 @@ internal sealed class StandardLibrary : IFunctionLibrary
         return lowerer.Containers.As(choice.Overload.Lower(new Invocation(lowerer, site, arguments, choice.Fit.Result)), choice.Fit.Result);
     }
 
-    private Choice? Choose(string name, StanType[] types) => overloads[name]
+    /// <summary>Those that are written in C#.</summary>
+    private static IEnumerable<Overload> BuiltOverloads() =>
+    [
+        .. Primitives.Overloads(),
+        .. Shapes.Overloads(),
+        .. MatrixFunctions.Overloads(),
+        .. LinearModels.Overloads(),
+    ];
+
+    private Overload[] Overloads(string name) =>
+        overloads.GetOrAdd(name, key => [.. built[key], .. written[key].SelectMany(file => file[key])]);
+
+    private Choice? Choose(string name, StanType[] types) => Overloads(name)
         .Select(overload => overload.Accepts(types) is { } fit ? new Choice(overload, fit) : null)
         .OfType<Choice>().MinBy(choice => choice.Fit.Cost);
 
@@ -71,9 +78,9 @@ internal sealed class StandardLibrary : IFunctionLibrary
     /// <summary>The library as its own code sees it.</summary>
     private sealed class Unfiltered(StandardLibrary library) : IFunctionLibrary
     {
-        public IEnumerable<string> Names => library.overloads.Select(group => group.Key);
+        public IEnumerable<string> Names => library.built.Select(group => group.Key).Union(library.written.Select(group => group.Key));
 
-        public bool Contains(string name) => library.overloads.Contains(name);
+        public bool Contains(string name) => library.built.Contains(name) || library.written.Contains(name);
 
         public Signature? Resolve(string name, IReadOnlyList<StanType> arguments) => library.Resolve(name, arguments);
 

@@ -42,9 +42,10 @@ real inv(real x) { return 1 / x; }
 real inv_square(real x) { return 1 / (x * x); }
 real inv_sqrt(real x) { return 1 / sqrt(x); }
 
+// As in Stan, zero passes no gradient on. It is usually an underflow, whose true slope is tiny and would otherwise be NaN.
 real sqrt(real x) {
   real root = raw_sqrt(x);
-  return with_derivatives(root, x, 0.5 / root);
+  return with_derivatives(root, x, select(root == 0, 0.0, 0.5 / root));
 }
 
 real cbrt(real x) {
