@@ -97,6 +97,8 @@ internal sealed class Study
                 context.ReadFile(source), data is null ? DataSet.Empty : DataFile.Parse(context.ReadFile(data)), prior.Names, context.Seed,
                 cancellation),
             _ when holder["data"] is { } stray => throw stray.Error("'data' is for a Stan simulator"),
+            "program" when prior.Names.Contains(ProgramSimulator.Seed) =>
+                throw source.Error("a program is sent its random seed as 'seed', so give the parameter another name"),
             "program" => new ExternalModel(context.Programs, new(context.Run, source.AsText(), prior.Names, listed ?? context.Observed)),
             _ => (genetics ?? throw source.Error("a demography needs a 'genetics' section, to say what is sampled and measured"))
                 .ModelOf(source is YamlMap ? source : YamlFile.Parse(context.ReadFile(source)), prior.Names),
@@ -127,6 +129,8 @@ internal sealed class Study
         private sealed class Simulator(Selection selection, ISimulator whole) : ISimulator
         {
             private readonly double[] all = new double[selection.Whole.Statistics.Count];
+
+            public void GetReady() => whole.GetReady();
 
             public string? Simulate(ReadOnlySpan<double> values, ref Rng rng, Span<double> statistics)
             {

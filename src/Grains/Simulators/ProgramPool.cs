@@ -3,7 +3,7 @@ namespace Catena.Grains.Simulators;
 /// <summary>Keeps programs alive between one segment and the next, and ends those that nobody has wanted for a while.</summary>
 internal sealed class ProgramPool : IDisposable
 {
-    private static readonly TimeSpan LongestIdle = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan LongestIdle = TimeSpan.FromSeconds(30), LongestFarewell = TimeSpan.FromSeconds(2);
 
     private readonly HashSet<ProgramProcess> living = [];
     private readonly List<(string Key, ProgramProcess Program, long Since)> idle = [];
@@ -49,26 +49,43 @@ internal sealed class ProgramPool : IDisposable
 
     public void Dispose()
     {
-        ProgramProcess[] all;
+        ProgramProcess[] resting, busy;
         lock (living)
         {
-            (isDisposed, all) = (true, [.. living]);
+            (isDisposed, resting) = (true, TakeIdle(long.MaxValue));
+            busy = [.. living];
             sweeper?.Dispose();
         }
 
-        Array.ForEach(all, End);
+        Array.ForEach(busy, End);
+        Dismiss(resting);
+    }
+
+    /// <summary>Gives them a moment to tidy up and end by themselves.</summary>
+    private static void Dismiss(ProgramProcess[] programs)
+    {
+        Array.ForEach(programs, program => program.CloseInput());
+        long limit = Environment.TickCount64 + (long)LongestFarewell.TotalMilliseconds;
+        foreach (ProgramProcess program in programs)
+        {
+            program.AwaitEnd(TimeSpan.FromMilliseconds(Math.Max(0, limit - Environment.TickCount64)));
+            program.Dispose();
+        }
+    }
+
+    /// <summary>Gives up those that have been idle since before this time.</summary>
+    private ProgramProcess[] TakeIdle(long before)
+    {
+        ProgramProcess[] taken = [.. idle.Where(each => each.Since < before).Select(each => each.Program).Where(living.Remove)];
+        idle.RemoveAll(each => each.Since < before);
+        return taken;
     }
 
     private void Sweep()
     {
         ProgramProcess[] stale;
         lock (living)
-        {
-            long limit = Environment.TickCount64 - (long)LongestIdle.TotalMilliseconds;
-            stale = [.. idle.Where(each => each.Since < limit).Select(each => each.Program)];
-            idle.RemoveAll(each => each.Since < limit);
-        }
-
-        Array.ForEach(stale, End);
+            stale = TakeIdle(Environment.TickCount64 - (long)LongestIdle.TotalMilliseconds);
+        Dismiss(stale);
     }
 }

@@ -19,6 +19,7 @@ internal sealed class ProgramProcess : IDisposable
     private readonly Process process;
     private readonly StringBuilder line = new(), errors = new();
     private readonly Thread errorReader;
+    private readonly Stragglers stragglers;
 
     /// <exception cref="InputException">It cannot be started.</exception>
     public ProgramProcess(string path)
@@ -45,6 +46,10 @@ internal sealed class ProgramProcess : IDisposable
                 + "if it is a script, check its '#!' line, which must not end with a carriage return");
         }
 
+        // A child that outlived it would hold its output open, and make a crash look like a hang.
+        stragglers = new Stragglers(process.StandardOutput.BaseStream, process.StandardError.BaseStream);
+        process.Exited += (_, _) => stragglers.Kill();
+        process.EnableRaisingEvents = true;
         errorReader = new Thread(KeepErrors) { IsBackground = true, Name = "Catena program errors" };
         errorReader.Start(process.StandardError);
     }
@@ -95,19 +100,35 @@ internal sealed class ProgramProcess : IDisposable
         }
     }
 
+    /// <summary>Tells an idle program that there is no more to do.</summary>
+    public void CloseInput()
+    {
+        try
+        {
+            process.StandardInput.BaseStream.Dispose();
+        }
+        catch (IOException)
+        {
+            // It has ended already.
+        }
+    }
+
+    public void AwaitEnd(TimeSpan time) => process.WaitForExit(time);
+
     /// <summary>Kills it and its children. A thread that is waiting for its answer then finds that it has ended.</summary>
     public void Dispose()
     {
         try
         {
             process.Kill(entireProcessTree: true);
-            process.StandardInput.BaseStream.Dispose();
         }
-        catch (Exception error) when (error is Win32Exception or AggregateException or IOException)
+        catch (Exception error) when (error is Win32Exception or AggregateException)
         {
             // Some child has changed its user, and is beyond reach.
         }
 
+        stragglers.Kill();
+        CloseInput();
         process.Dispose();
     }
 

@@ -9,11 +9,14 @@ using static System.FormattableString;
 namespace Catena.Grains.Simulators;
 
 /// <summary>
-/// The line protocol. The program is sent a line of names, <c>seed</c> first, and answers with the names of its statistics. Then for each
-/// simulation it is sent the values, and answers with the statistics or with <c>error</c> and a reason. One that ends is started again.
+/// The line protocol. The program is sent a line of names, <c>seed</c> first, and answers with <c>seed</c> and the names of its statistics.
+/// Then for each simulation it is sent the values, and answers with its own or with <c>error</c> and a reason. The seed comes back so that
+/// a stray line cannot pair each later simulation with the statistics of the one before. A program that ends is started again.
 /// </summary>
 internal sealed class ProgramSimulator : ISimulator
 {
+    public const string Seed = "seed";
+
     private static readonly TimeSpan LongestStart = TimeSpan.FromSeconds(60);
 
     private readonly string path, key, subject;
@@ -22,7 +25,9 @@ internal sealed class ProgramSimulator : ISimulator
     private readonly CancellationToken cancellation;
     private readonly CancellationTokenRegistration registration;
     private readonly StringBuilder question = new();
-    private ProgramProcess? program;
+
+    /// <summary>Another thread clears the first when it ends the program.</summary>
+    private ProgramProcess? program, ready;
 
     public ProgramSimulator(string path, ExternalRequest request, ProgramPool pool, CancellationToken cancellation)
     {
@@ -33,12 +38,15 @@ internal sealed class ProgramSimulator : ISimulator
     }
 
     /// <exception cref="InputException">The program cannot be started, or does not follow the protocol from its first line.</exception>
+    public void GetReady() => ready = program ?? Start();
+
     public string? Simulate(ReadOnlySpan<double> values, ref Rng rng, Span<double> statistics)
     {
-        ProgramProcess running = program ?? Start();
+        ProgramProcess running = ready!;
 
         // Small enough for any language's generator, R's included.
-        question.Clear().Append(CultureInfo.InvariantCulture, $"{1 + rng.NextBelow(int.MaxValue - 1)}");
+        long seed = 1 + (long)rng.NextBelow(int.MaxValue - 1);
+        question.Clear().Append(CultureInfo.InvariantCulture, $"{seed}");
         foreach (double value in values)
             question.Append(CultureInfo.InvariantCulture, $"\t{value:R}");
         string? answer = running.Ask(question.ToString());
@@ -52,6 +60,8 @@ internal sealed class ProgramSimulator : ISimulator
         string[] cells = Cells(answer);
         if (cells.Length != running.Width)
             return Ended(Invariant($"answered {Printable.Quote(answer)}, but its first line named {running.Width}"));
+        if (!Numerals.TryParse(cells[0], out double echoed) || echoed != seed)
+            return Ended(Invariant($"answered {Printable.Quote(answer)} to the seed {seed}; write one line for each, with its seed first"));
         for (int i = 0; i < statistics.Length; i++)
         {
             string cell = cells[running.Columns![i]];
@@ -71,9 +81,12 @@ internal sealed class ProgramSimulator : ISimulator
             pool.Leave(key, healthy);
     }
 
-    /// <summary>Tabs or spaces separate them, or commas if there are neither.</summary>
-    private static string[] Cells(string line) => line.Split(
-        line.AsSpan().ContainsAny('\t', ' ') ? ['\t', ' '] : [','], StringSplitOptions.RemoveEmptyEntries);
+    /// <summary>Tabs or spaces separate them, or commas if there are neither. A comma within <c>m[1,2]</c> is kept.</summary>
+    private static string[] Cells(string line) =>
+    [
+        .. line.Split(line.AsSpan().ContainsAny('\t', ' ') ? ['\t', ' '] : [',']).Select(cell => cell.TrimEnd(','))
+            .Where(cell => cell != ""),
+    ];
 
     private ProgramProcess Start()
     {
@@ -85,7 +98,7 @@ internal sealed class ProgramSimulator : ISimulator
 
         using CancellationTokenSource patience = new(LongestStart);
         using CancellationTokenRegistration limit = patience.Token.Register(End);
-        string? header = started.Ask(string.Join('\t', ["seed", .. request.Inputs]));
+        string? header = started.Ask(string.Join('\t', [Seed, .. request.Inputs]));
         cancellation.ThrowIfCancellationRequested();
         if (header is null)
         {
@@ -95,6 +108,9 @@ internal sealed class ProgramSimulator : ISimulator
         }
 
         string[] names = Cells(header);
+        if (names is not [Seed, ..])
+            throw new InputException(
+                Ended($"must first write '{Seed}' and the names of its statistics, but wrote {Printable.Quote(header)}"));
         if (request.Statistics.Except(names).FirstOrDefault() is { } missing)
             throw new InputException(
                 Ended($"must first name its statistics, {Printable.Quote(missing)} among them, but wrote {Printable.Quote(header)}"));

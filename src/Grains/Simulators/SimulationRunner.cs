@@ -113,10 +113,13 @@ internal sealed class SimulationRunner(IReadOnlyList<ISimulatedModel> models, IR
                     began = null;
                     if (isOver || sequence.Next(values, out rng) is not { } next)
                         return;
-                    (model, began) = (next, Environment.TickCount64);
+                    model = next;
                 }
 
                 ISimulator simulator = simulators[model] ??= models[model].CreateSimulator(stopping.Token);
+                simulator.GetReady();
+                lock (gate)
+                    began = Environment.TickCount64;
                 if ((failure = simulator.Simulate(values.AsSpan(0, sizes[model]), ref rng, statistics)) is not null)
                     Array.Fill(statistics, double.NaN);
             }

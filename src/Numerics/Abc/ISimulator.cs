@@ -15,6 +15,11 @@ internal interface ISimulatedModel
 /// <summary>Its results depend on the values and the stream alone, and not on what it has simulated before.</summary>
 internal interface ISimulator : IDisposable
 {
+    /// <summary>Comes before each simulation, and is not timed with it. Whatever it waits for needs a limit of its own.</summary>
+    void GetReady()
+    {
+    }
+
     /// <summary>
     /// Writes the statistics, of which any that is undefined is NaN. Returns null, or why this simulation could not be made.
     /// </summary>

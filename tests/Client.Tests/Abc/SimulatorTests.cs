@@ -59,11 +59,11 @@ public sealed class SimulatorTests : AbcTest
             echo $$ >> starts
             read -r names
             echo '# a comment'
-            echo other x
+            echo seed x
             while read -r seed u k; do
               if [ "$u" = {{drawn[0]:R}} ]; then sleep 600; fi
               if [ "$k" -lt 5 ]; then echo 'out of cheese' >&2; exit 3; fi
-              if [ "$k" -lt 10 ]; then echo 'error too small'; elif [ "$k" -ge 50 ]; then echo 0 NA; else echo "$seed,$u"; fi
+              if [ "$k" -lt 10 ]; then echo 'error too small'; elif [ "$k" -ge 50 ]; then echo "$seed, NA"; else echo "$seed,$u"; fi
             done
             """));
         Summary fit = await Abc(External);
@@ -81,13 +81,54 @@ public sealed class SimulatorTests : AbcTest
 
     [Theory]
     [InlineData("echo 'no module named numpy' >&2; exit 1", "ended with exit code 1\n  no module named numpy")]
-    [InlineData("read -r names; echo y z", "'x' among them, but wrote 'y z'")]
-    [InlineData("read -r names; echo x; while read -r line; do echo 1 2; done", "answered '1 2', but its first line named 1")]
+    [InlineData("read -r names; echo seed z", "'x' among them, but wrote 'seed z'")]
+    [InlineData("read -r names; echo x", "must first write 'seed'")]
+    [InlineData("read -r names; echo seed x; while read -r line; do echo 1; done", "answered '1', but its first line named 2")]
     public async Task AProgramThatDoesNotFollowTheProtocolIsRefusedWithWhatItDid(string script, string cause)
     {
         Install(script);
 
         Assert.Contains(cause, (await Assert.ThrowsAsync<InvalidInputException>(() => Abc(External))).Message);
+    }
+
+    [Fact]
+    public async Task AStrayLineNeverGivesOneSimulationTheStatisticsOfAnother()
+    {
+        Install("""read -r names; echo seed x; while read -r seed u k; do echo $seed $u; if [ $k -lt 6 ]; then echo $seed $u; fi; done""");
+        Summary fit = await Abc(External.Replace("x: 30", "x: 0", StringComparison.Ordinal), new() { Tolerance = 1 });
+
+        double[] scales = [.. (await Column(fit, "u")).Zip(await Column(fit, "distance__"), (u, distance) => u / distance)];
+        Assert.InRange(scales.Length, 40, 59);
+        Assert.All(scales, scale => Assert.Equal(scales[0], scale, 1e-9));
+    }
+
+    [Fact]
+    public async Task StartingIsNotTimed()
+    {
+        Install("sleep 1.2; read -r names; echo seed x; while read -r seed u k; do echo $seed $u; [ $k -lt 40 ] || exit; done");
+        Summary fit = await Abc(External.Replace("timeout: 2", "timeout: 1", StringComparison.Ordinal), new() { Simulations = 6 });
+
+        Assert.Equal(0, fit.Run.Simulations.TimedOut);
+        Assert.NotEqual(0, fit.Run.Simulations.Failed);
+    }
+
+    [Fact]
+    public async Task AProgramMayTidyUpAndItsOrphansNeitherHideACrashNorSurvive()
+    {
+        Install("""
+            (sleep 600 & echo $! >> orphans)
+            read -r names; echo seed x
+            while read -r seed u k; do [ $k -ge 5 ] || exit 3; echo $seed $u; done
+            touch tidied
+            """);
+        Summary fit = await Abc(External);
+        await Client.DisposeAsync();
+
+        Assert.Equal(0, fit.Run.Simulations.TimedOut);
+        Assert.Contains("ended with exit code 3", fit.Warnings[^1]);
+        Assert.True(File.Exists(Folder["tidied"]));
+        Assert.All(File.ReadAllLines(Folder["orphans"]), id =>
+            Assert.True(SpinWait.SpinUntil(() => !File.Exists($"/proc/{id}/fd/1"), TimeSpan.FromMinutes(1))));
     }
 
     [Fact]
