@@ -52,6 +52,7 @@ public sealed class GeneticsTests : IDisposable
     [InlineData("genetics stats", "FILE is missing; see 'catena genetics stats --help'")]
     [InlineData("genetics stat x", "did you mean 'stats'?")]
     [InlineData("genetics stats split.yaml", "split.yaml: this is neither VCF")]
+    [InlineData("genetics simulate split.yaml --samples A=2 --snps 1", "'t' needs a value from --set NAME=VALUE")]
     [InlineData($"{Simulate} --length 100", "--mutation-rate is required")]
     [InlineData($"{Simulate} --snps 5 --length 100", "--length does not apply to --snps")]
     [InlineData($"{Simulate} --snps 5 --output split.yaml", "must be different files")]

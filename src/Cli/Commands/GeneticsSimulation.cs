@@ -4,6 +4,7 @@ using Catena.Cli.Output;
 using Catena.Client;
 using Catena.Client.Results;
 using Catena.Genetics.Studies;
+using Catena.Modeling.Expressions;
 using Catena.Modeling.Text;
 using Catena.Modeling.Yaml;
 using static System.FormattableString;
@@ -88,6 +89,19 @@ internal sealed class GeneticsSimulation
         write(writer);
     }
 
+    private History HistoryOf(YamlMap section, YamlValue demography, string[] names)
+    {
+        try
+        {
+            return new History(GeneticStudy.Read(section, []), demography, names);
+        }
+        catch (InputException error) when (error.Message.Contains(Quantity.Unknown, StringComparison.Ordinal))
+        {
+            throw new InputException(
+                error.Message.Replace(Quantity.Unknown, $"needs a value from {set.Name} {set.HelpName}", StringComparison.Ordinal));
+        }
+    }
+
     private async Task<int> Run(ParseResult parsed, CancellationToken cancellation)
     {
         (string? dataFile, string? mapFile) = (parsed.GetValue(output), parsed.GetValue(map));
@@ -101,7 +115,7 @@ internal sealed class GeneticsSimulation
 
         (string Name, string Value)[] parameters = Pairs(set, parsed.GetValue(set) ?? []);
         RefuseRepeats(set, parameters.Select(parameter => parameter.Name));
-        History history = new(GeneticStudy.Read(SectionOf(parsed), []), demography, [.. parameters.Select(parameter => parameter.Name)]);
+        History history = HistoryOf(SectionOf(parsed), demography, [.. parameters.Select(parameter => parameter.Name)]);
         ulong stream = parsed.GetValue(seed) ?? (ulong)Random.Shared.Next(1, 1_000_000_000);
         SimulatedFile simulated =
             new(history, [.. parameters.Select(parameter => Scalar(set, parameter.Value).AsNumber())], stream, cancellation);

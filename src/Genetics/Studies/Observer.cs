@@ -22,7 +22,7 @@ internal sealed class Observer
     private readonly Calculator calculator;
     private readonly DesignBuilder design;
     private readonly SequenceLoci? sequences;
-    private long used, unsuitable, linked, lastPosition;
+    private long used, passed, unsuitable, linked, lastPosition;
     private string? lastContig;
 
     // Of the counts of the rarer allele that pass the filter: the SNPs with the least, and those within the lowest tenth.
@@ -98,6 +98,7 @@ internal sealed class Observer
         unsuitable += reader.Kind == RecordKind.Other ? 1 : 0;
         if (reader.Kind != RecordKind.Snp || !section.Filter.Passes(site))
             return false;
+        passed++;
         int copies = site.Copies(panel.Pooled), least = section.Filter.LeastOf(copies);
         int rank = FrequencyFilter.MinorCount(site) - least, ranks = copies / 2 - least + 1;
         (rarest, rare) = (rarest.With(rank, 1, ranks), rare.With(rank, (ranks + 9) / 10, ranks));
@@ -126,7 +127,7 @@ internal sealed class Observer
         if (unsuitable > 0)
             yield return Invariant(
                 $"{file}: {unsuitable:N0} of {reader.Records:N0} records are left out, since only SNPs with two alleles are simulated");
-        if (used >= 100 && (rarest.IsSuspicious || rare.IsSuspicious))
+        if (passed >= 100 && (rarest.IsSuspicious || rare.IsSuspicious))
         {
             yield return $"{file}: few SNPs have a rare allele, so the file seems to have been filtered; give the loci a 'min_count' or "
                 + "'min_frequency' that is at least as strict, or the simulations will not be comparable";

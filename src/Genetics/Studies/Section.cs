@@ -44,12 +44,12 @@ internal sealed class Section
         Type = Enum.Parse<LocusType>(Loci["type"]?.AsChoice("sequence", "snp", "microsatellite") ?? "sequence", ignoreCase: true);
         string[] keys = Type switch
         {
-            LocusType.Sequence => ["length", "window", "mutation_rate", "recombination_rate", "min_count", "min_frequency"],
+            LocusType.Sequence => ["length", "start", "window", "mutation_rate", "recombination_rate", "min_count", "min_frequency"],
             LocusType.Snp => ["spacing", "min_count", "min_frequency"],
             _ => ["mutation_rate", "geometric", "states", "motif"],
         };
         Loci.Only(["type", "count", .. keys]);
-        if (Genotypes is null && (Loci["window"] ?? Loci["spacing"] ?? Loci["motif"]) is { } stray)
+        if (Genotypes is null && (Loci["start"] ?? Loci["window"] ?? Loci["spacing"] ?? Loci["motif"]) is { } stray)
             throw stray.Error("this says how to read 'genotypes', which is missing");
         if (Genotypes is not null && Type != LocusType.Sequence && Loci["count"] is { } count)
             throw count.Error("the loci are those in the genotype file; leave 'count' out");
@@ -58,6 +58,7 @@ internal sealed class Section
 
         Count = (Genotypes is null ? Loci.Require("count") : Loci["count"])?.AsWhole(1, MaxLoci);
         Length = (Genotypes is null && Type == LocusType.Sequence ? Loci.Require("length") : Loci["length"])?.AsWhole(1);
+        Start = Loci["start"]?.AsWhole(1) ?? 1;
         Window = Loci["window"]?.AsWhole(1);
         Spacing = Loci["spacing"]?.AsWhole(0);
         States = Loci["states"]?.AsWhole(2, 900) ?? 40;
@@ -85,6 +86,9 @@ internal sealed class Section
     public int? Count { get; }
 
     public int? Length { get; }
+
+    /// <summary>The first position of each contig that was sequenced.</summary>
+    public int Start { get; }
 
     public int? Window { get; }
 

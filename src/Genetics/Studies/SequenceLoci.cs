@@ -21,7 +21,7 @@ internal sealed class SequenceLoci(Section section, VcfReader reader, Action<int
     /// <summary>Ends the loci before the current record, and returns its position within its own.</summary>
     public int Place()
     {
-        long position = reader.Site.Position;
+        long before = section.Start - 1, position = reader.Site.Position - before;
         if (reader.StartsLocus)
         {
             if (!contigs.Add(reader.Locus))
@@ -29,12 +29,13 @@ internal sealed class SequenceLoci(Section section, VcfReader reader, Action<int
             Start(reader.Locus);
         }
 
-        if (position < lastPosition)
+        if (position < lastPosition && lastPosition > 0)
             throw reader.Error("POS goes backwards here; sort the file, as 'bcftools sort' does");
         if (position < 1 || position > length)
         {
-            throw reader.Error(Invariant($"POS is {position}, but {Printable.Quote(contig)} is taken to run from 1 to {length}; ")
-                + "'length' is that of each contig, and 'window' cuts contigs into loci");
+            throw reader.Error(Invariant($"POS is {before + position}, but {Printable.Quote(contig)} is taken to run ")
+                + Invariant($"from {before + 1} to {before + length}; ")
+                + "'start' and 'length' give the part of each contig that was sequenced, and 'window' cuts contigs into loci");
         }
 
         MoveTo(position);
@@ -67,14 +68,16 @@ internal sealed class SequenceLoci(Section section, VcfReader reader, Action<int
         string where = longestGap.Contig == "" ? "a contig" : Printable.Quote(longestGap.Contig);
         return (double)longestGap.Length * snps / bases <= SuspiciousSnps ? null
             : Invariant($"{longestGap.Length:N0} bases of {where} have no record, and count as sequenced and invariant; if they were ")
-                + "not sequenced, diversity is understated: correct 'length' and 'count', or use 'type: snp'";
+                + "not sequenced, diversity is understated: correct 'start', 'length' and 'count', or use 'type: snp'";
     }
 
     private void Start(string name)
     {
         EndContig();
-        length = section.Length ?? reader.Contigs.GetValueOrDefault(name)
+        length = section.Length ?? reader.Contigs.GetValueOrDefault(name) - (section.Start - 1)
             ?? throw section.Loci.Error($"'length' is missing here, and the file's header gives none for {Printable.Quote(name)}");
+        if (length < 1)
+            throw (section.Loci["start"] ?? section.Loci).Error($"{Printable.Quote(name)} ends before its start");
         if (length > int.MaxValue && section.Window is null)
             throw section.Loci.Error(
                 Invariant($"{Printable.Quote(name)} is longer than the limit of {int.MaxValue:N0} bases; give a 'window'"));

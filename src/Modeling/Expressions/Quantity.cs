@@ -11,6 +11,9 @@ namespace Catena.Modeling.Expressions;
 /// </summary>
 internal sealed class Quantity
 {
+    /// <summary>What a message says of an unknown name.</summary>
+    public const string Unknown = "is not a parameter or derived quantity above this";
+
     /// <summary>Evaluation recurses, on any thread.</summary>
     private const int MaxLength = 1000;
 
@@ -95,8 +98,7 @@ internal sealed class Quantity
         {
             int index = names.ToList().IndexOf(name);
             uses.Add(index >= 0 ? index : throw new InputException(
-                expression.Span,
-                    $"{Printable.Quote(name)} is not a parameter or derived quantity above this{Spelling.Suggestion(name, names)}"));
+                expression.Span, $"{Printable.Quote(name)} {Unknown}{Spelling.Suggestion(name, names)}"));
             return values => values[index];
         }
 

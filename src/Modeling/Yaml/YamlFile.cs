@@ -50,7 +50,9 @@ internal sealed class YamlFile
         SourceSpan span = SpanOf(at, at);
         ReadOnlySpan<char> line = source.Text.AsSpan(source.Text.AsSpan(0, span.Start).LastIndexOf('\n') + 1);
         string hint =
-            line[..Math.Max(0, line.IndexOfAnyExcept(" \t\u00A0"))].ContainsAny('\t', '\u00A0') ? " Indent with plain spaces." : "";
+            line[..Math.Max(0, line.IndexOfAnyExcept(" \t\u00A0"))].ContainsAny('\t', '\u00A0') ? " Indent with plain spaces."
+            : source.Text.Contains(":\u00A0", StringComparison.Ordinal) ? " A ':' is followed by a non-breaking space; type a plain one."
+            : "";
         return new InputException(span, $"this is not valid YAML. {Printable.Of(cause)}{hint}");
     }
 

@@ -11,6 +11,8 @@ public sealed class ObservationTests : GenotypeTest
     [InlineData("c1,length=250 c2,length=10 c3,length=40", "", new[] { 250, 10, 40 })]
     [InlineData("c1,length=250 c2,length=10 c3,length=40", "count: 2", new[] { 250, 10 })]
     [InlineData("c1,length=250 c2,length=100", "window: 100", new[] { 100, 100, 50, 100 })]
+    [InlineData("c1,length=250 c2,length=10", "start: 5", new[] { 246, 6 })]
+    [InlineData("", "count: 2, start: 5, length: 146, window: 100", new[] { 100, 46, 100, 46 })]
     [InlineData("c3 c2 c1", "length: 150", new[] { 150, 150, 150 })]
     public void LociWithoutRecordsCount(string contigs, string loci, int[] lengths)
     {
@@ -48,6 +50,7 @@ public sealed class ObservationTests : GenotypeTest
     [Theory]
     [InlineData("type: snp, min_count: 2, spacing: 0", "0/1 0/1", null)]
     [InlineData("type: snp, spacing: 2", "0/1 0/1", "the file seems to have been filtered")]
+    [InlineData("type: snp, spacing: 50", "0/1 0/1", "the file seems to have been filtered")]
     [InlineData("type: snp", "0/1 0/0", "simulated as unlinked")]
     [InlineData("count: 1, length: 1000000, mutation_rate: 1e-8", "0/1 0/0", "999,800 bases of 'c' have no record")]
     [InlineData("count: 1, length: 200, mutation_rate: 1e-8", "0/1 ./.", "left out of 'sfs_1', 'sfs_2'")]
@@ -65,6 +68,7 @@ public sealed class ObservationTests : GenotypeTest
     [InlineData("loci: {count: 1, length: 200, mutation_rate: 1e-8}", "records on 2 contigs")]
     [InlineData("loci: {count: 2, length: 100, mutation_rate: 1e-8}", "g:5: POS is 150")]
     [InlineData("loci: {count: 2, length: 200, mutation_rate: 1e-8}, statistics: haplotype_diversity", "g:3: a genotype is not phased")]
+    [InlineData("loci: {count: 2, start: 20, length: 200, mutation_rate: 1e-8}", "POS is 10, but 'c1' is taken to run from 20 to 219")]
     [InlineData("loci: {type: microsatellite, mutation_rate: 1e-4}", "read from Genepop")]
     [InlineData("loci: {type: snp, count: 9}", "leave 'count' out")]
     [InlineData("loci: {type: snp}, samples: {all: 5}", "the individuals are those in the genotype file")]

@@ -40,6 +40,7 @@ public sealed class JobTextTests
     [InlineData("  x:", "  t1:", "'t1' is given twice")]
     [InlineData("  x:", "  x y:", "job:5:")]
     [InlineData("  x:", "\tx:", "Indent with plain spaces")]
+    [InlineData("  x: ", "  x:\u00A0", "non-breaking space")]
     [InlineData("t1 < t2]", "t1 < min(t2, 1)]", "put quotes round")]
     [InlineData("{gap", "{t1", "already defined")]
     [InlineData("1_000", "*other", "no earlier value has this anchor")]
