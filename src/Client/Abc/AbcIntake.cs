@@ -37,7 +37,7 @@ internal sealed class AbcIntake(Guid run, AbcOptions given, Backend backend, Int
         JobFile file = new(source, folder);
         AbcOptions options = file.Complete(given);
         options = options with { Seed = options.Seed ?? Submission.NewSeed() };
-        (AbcSettings settings, Study study, RunInput[] inputs) = file.Read(run, options, UsualBatches(), intake);
+        (AbcSettings settings, Study study, RunInput[] inputs) = file.Read(run, options, UsualBatches(), intake.Cancellation);
         settings = AbcChoices.Apply(options, settings);
 
         int simulations = options.Simulations ?? UsualSimulations;
@@ -61,6 +61,7 @@ internal sealed class AbcIntake(Guid run, AbcOptions given, Backend backend, Int
     private Submission Import(string path, IReadOnlyList<string> parameters)
     {
         string observed = given.Observed ?? throw new InputException("a table needs observed statistics; give them with --observed");
+        List<string> cautions = [];
         using ForeignTable table = new(path, parameters, wanted => Observation.Read(observed, given.Row, wanted));
         AbcSettings settings = new()
         {
@@ -68,13 +69,14 @@ internal sealed class AbcIntake(Guid run, AbcOptions given, Backend backend, Int
             Models = [],
             Parameters = table.Parameters,
             Statistics = table.Statistics,
-            Observed = table.Observed.Match(table.Statistics, warning => intake.Warn(warning)),
+            Observed = table.Observed.Match(table.Statistics, cautions.Add),
+            Cautions = cautions,
         };
 
         // Slips in the options are found before a long table is read.
         RequireAnalysisOnly(AbcChoices.Apply(given with { Model = null }, settings));
         JobRows rows = intake.Store(table, 0, 0, _ => { });
-        intake.Warn(table.Warnings);
+        cautions.AddRange(table.Warnings);
         return Make(path, given, AbcChoices.Apply(given, settings with { Models = table.Models }), (int)rows.Count, [], rows);
     }
 
@@ -88,19 +90,23 @@ internal sealed class AbcIntake(Guid run, AbcOptions given, Backend backend, Int
                 + (job.Abc is null ? "since it is not an ABC run" : "since SMC draws ever closer to its own observed statistics"));
         }
 
+        if (settings.Borrowed is { } lent && store.GetRun(lent.Run).Block(intake.Cancellation) is null)
+            throw new InputException($"run {Printable.Quote(name)} analysed the simulations of another run, which has been deleted");
         int count = AbcProgress.Readable(job, store.ReadProgress(source.Id).Block(intake.Cancellation));
         if (count == 0)
             throw new InputException($"run {Printable.Quote(name)} has stored too few simulations so far");
         OptionChecks.RequireRange($"the number of simulations to take from {Printable.Quote(name)}", given.Simulations ?? count, 1, count);
         if (given.Observed is null && (given.Row is not null || settings.Used.Length == 0))
             throw new InputException("give the file of observed statistics with --observed");
+        List<string> cautions = given.Observed is null ? [.. settings.Cautions] : [];
         settings = AbcChoices.Apply(given, settings with
         {
             Method = settings.Method == AbcMethod.Mcmc ? AbcMethod.Rejection : settings.Method,
             Batches = 0,
             Borrowed = new BorrowedTable(settings.Borrowed?.Run ?? source.Id, given.Simulations ?? count),
             Observed = given.Observed is not { } path ? settings.Observed
-                : Observation.Read(path, given.Row, settings.Statistics).Match(settings.Statistics, warning => intake.Warn(warning)),
+                : Observation.Read(path, given.Row, settings.Statistics).Match(settings.Statistics, cautions.Add),
+            Cautions = cautions,
         });
         RequireAnalysisOnly(settings);
         IReadOnlyList<RunInput> inputs = store.ReadInputs(source.Id).Block(intake.Cancellation);
@@ -113,6 +119,15 @@ internal sealed class AbcIntake(Guid run, AbcOptions given, Backend backend, Int
             throw new InputException("smc and mcmc choose what to simulate, so they need a job; a table takes rejection or forest");
     }
 
+    /// <summary>Options that the algorithm takes no notice of. A job's own settings may serve several algorithms.</summary>
+    private IEnumerable<string> Idle(AbcSettings settings)
+    {
+        if (settings.Method == AbcMethod.Smc && given.Tolerance is not null)
+            yield return "--tolerance has no effect on smc, which goes on until its budget is spent or --distance is reached";
+        if (settings.Method is AbcMethod.Forest or AbcMethod.Mcmc && given.Adjust is not (null or "none"))
+            yield return "--adjust has no effect on forest or mcmc";
+    }
+
     private Submission Make(
         string file, AbcOptions options, AbcSettings settings, int simulations, IReadOnlyList<RunInput> inputs, JobRows? rows)
     {
@@ -120,6 +135,7 @@ internal sealed class AbcIntake(Guid run, AbcOptions given, Backend backend, Int
         if (!isMcmc && (given.Chains ?? given.Warmup ?? given.Draws ?? given.Thin) is not null)
             throw new InputException(
                 "--chains, --warmup, --draws and --thin are for --algorithm mcmc; the size of a table is --simulations");
+        intake.Warn(settings.Cautions.Concat(Idle(settings)));
         FitOptions usual = new();
         FitOptions chains = !isMcmc ? usual with { Chains = 1, Warmup = 0 } : usual with
         {
@@ -144,8 +160,11 @@ internal sealed class AbcIntake(Guid run, AbcOptions given, Backend backend, Int
         };
         DrawTarget target = new(isMcmc ? chains.Draws : simulations, MayGrow: false);
         return new Submission(
-            new NewRun(run, given.Name ?? Submission.NameAfter(file), job.ToJson(), job.Slots.Count, target, inputs) { Crew =
-                new(job.Fingerprint) },
+            new NewRun(run, given.Name ?? Submission.NameAfter(file), job.ToJson(), job.Slots.Count, target, inputs)
+            {
+                Crew =
+                new(job.Fingerprint)
+            },
             job, given.Name is not null);
     }
 }

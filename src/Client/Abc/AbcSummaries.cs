@@ -18,17 +18,21 @@ internal static class AbcSummaries
     public static async Task<Summary> OfWeightedDraws(RunView run, CancellationToken cancellation)
     {
         int count = run.Chains[0].Draws, column = run.Layout.Statistics.Count;
+        AbcReport? report = run.Analysis?.Report;
+        Dictionary<string, double> checks = (report?.Figures ?? []).ToDictionary();
         List<Estimate> variables = [];
         double[] weights = count > 0 ? (await run.Draws.ReadColumns(0, 1))[0] : [];
         foreach ((string name, ModelVariable _) in count > 0 ? run.Layout.Elements() : [])
         {
             cancellation.ThrowIfCancellationRequested();
             VariableSummary figures = WeightedSummary.Of((await run.Draws.ReadColumns(column++, 1))[0], weights);
+            if (run.Job.Abc!.Method == AbcMethod.Forest)
+                figures = Resampled(figures, checks.GetValueOrDefault("ess", double.NaN));
             variables.Add(new Estimate(new JudgedVariable(name, VariableRole.Parameter, figures)));
         }
 
-        AbcReport? report = run.Analysis?.Report;
-        string?[] warnings = [Unfinished(run), .. report?.Warnings ?? [], MishapsOf(run).Warning(run.Info.Simulations!.Done)];
+        string?[] warnings =
+            [Unfinished(run), .. report?.Warnings ?? [], .. Cautions(run), MishapsOf(run).Warning(run.Info.Simulations!.Done)];
         return new Summary
         {
             Run = run.Info,
@@ -37,7 +41,7 @@ internal static class AbcSummaries
             Variables = variables,
             Chains = 1,
             DrawsPerChain = count,
-            Checks = (report?.Figures ?? []).ToDictionary(),
+            Checks = checks,
             Abc = Of(run),
             CompileSeconds = run.Record.CompileSeconds,
             ChainSeconds = run.Slots.Sum(chain => chain.SamplingSeconds),
@@ -56,10 +60,16 @@ internal static class AbcSummaries
             (iterations, moves) = (iterations + chain.Iteration, moves + chain.Moves);
         }
 
-        string?[] warnings = [.. report.Warnings, MishapsOf(run).Warning(run.Info.Simulations!.Done + iterations)];
+        string?[] warnings = [.. report.Warnings, .. Cautions(run), MishapsOf(run).Warning(run.Info.Simulations!.Done + iterations)];
         return (new Verdict(report.IsTrustworthy, [.. warnings.OfType<string>()]),
             [.. report.Figures, ("acceptance", (double)moves / iterations)]);
     }
+
+    private static IEnumerable<string> Cautions(RunView run) => run.Job.Abc!.Cautions.Select(text => $"When the data were read: {text}.");
+
+    /// <summary>A forest's draws are resampled, so they are worth no more than the simulations that its leaves weight.</summary>
+    private static VariableSummary Resampled(VariableSummary figures, double ess) => !(ess < figures.EssBulk) ? figures
+        : figures with { EssBulk = ess, EssTail = ess, McseMean = figures.Sd / Math.Sqrt(ess) };
 
     private static Mishaps MishapsOf(RunView run) => Mishaps.Sum(run.Slots.Select(chain => Mishaps.Restore(chain.Live)));
 

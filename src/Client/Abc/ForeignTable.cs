@@ -18,6 +18,7 @@ internal sealed class ForeignTable : IRowReader
     private readonly int modelColumn;
     private readonly int[] parameters, statistics;
     private readonly List<(string Name, bool[] Has)> models = [];
+    private readonly long[] rowsOf = new long[Study.MaxModels];
     private bool hasEnded;
 
     /// <exception cref="InputException">The file is no table, or lacks the columns.</exception>
@@ -26,6 +27,8 @@ internal sealed class ForeignTable : IRowReader
         table = new OpenedFile(path, path).OpenTable(parameterNames.Append("model").ToHashSet(StringComparer.OrdinalIgnoreCase));
         try
         {
+            if (table.Find(TableExporter.SmcOutcome) >= 0)
+                throw new InputException($"{Printable.Of(path)} is an SMC run's table, whose simulations are not from the prior");
             modelColumn = table.Find("model");
             parameters = [.. parameterNames.Select(Require).Where(column => column != modelColumn).Distinct()];
             string[] others =
@@ -56,7 +59,7 @@ internal sealed class ForeignTable : IRowReader
 
     public double Progress => table.Progress;
 
-    public IEnumerable<string> Warnings => table.Warnings;
+    public IEnumerable<string> Warnings => table.Warnings.Concat(Imbalance());
 
     public string[] Parameters => Array.ConvertAll(parameters, column => table.Columns[column].Trim());
 
@@ -72,6 +75,7 @@ internal sealed class ForeignTable : IRowReader
         {
             (int row, int model, int at) = (block.Count, ModelOfRow(), SimulationLayout.FirstParameter);
             (block[row, SimulationLayout.ModelColumn], block[row, SimulationLayout.OutcomeColumn]) = (model, (int)Outcome.Done);
+            rowsOf[model]++;
             for (int i = 0; i < parameters.Length; i++)
             {
                 if (double.IsFinite(block[row, at++] = NumberIn(parameters[i])) != models[model].Has[i])
@@ -89,6 +93,17 @@ internal sealed class ForeignTable : IRowReader
     }
 
     public void Dispose() => table.Dispose();
+
+    /// <summary>It may be meant, or come from a job that died or a misspelt name.</summary>
+    private IEnumerable<string> Imbalance()
+    {
+        (string Name, long Rows)[] sizes = [.. models.Select((model, index) => (model.Name, rowsOf[index])).OrderBy(size => size.Item2)];
+        if (sizes is [var least, .., var most] && least.Rows < 0.9 * most.Rows)
+        {
+            yield return Invariant($"{Printable.Of(Name)} has {most.Rows:N0} rows of {Printable.Quote(most.Name)} but {least.Rows:N0} of ")
+                + $"{Printable.Quote(least.Name)}, and a model's share of the rows is taken for its prior probability";
+        }
+    }
 
     private bool IsAtEnd() => hasEnded = hasEnded || !table.Next();
 

@@ -50,14 +50,15 @@ internal sealed class JobFile
     };
 
     /// <summary>Reads all that the job names. The settings have the table's shape, and those that only a job can give.</summary>
-    public (AbcSettings Settings, Study Study, RunInput[] Inputs) Read(Guid run, AbcOptions options, int batches, Intake intake)
+    public (AbcSettings Settings, Study Study, RunInput[] Inputs) Read(
+        Guid run, AbcOptions options, int batches, CancellationToken cancellation)
     {
-        GeneticObservation? genotypes = job["genetics"] is { } section ? GeneticStudy.Observe(section, PathOf, intake.Cancellation) : null;
-        intake.Warn(genotypes?.Warnings ?? []);
+        GeneticObservation? genotypes = job["genetics"] is { } section ? GeneticStudy.Observe(section, PathOf, cancellation) : null;
+        List<string> cautions = [.. genotypes?.Warnings ?? []];
         Observation? observed = options.Observed is { } path ? Observation.Read(path, options.Row, []) : Observe(options.Row, genotypes);
         StudyContext context = new(
             run, options.Seed!.Value, ReadFile, genotypes?.Design ?? [], [.. observed?.Values.Select(value => value.Name) ?? []], null);
-        Study study = new(job, context, intake.Cancellation);
+        Study study = new(job, context, cancellation);
         AbcSettings usual = new()
         {
             Method = AbcMethod.Rejection,
@@ -65,10 +66,11 @@ internal sealed class JobFile
                 place < 0 ? null : TransformFor(model.Prior.DistributionOf(place)))]))],
             Parameters = study.Parameters,
             Statistics = study.Statistics,
-            Observed = observed?.Match(study.Statistics, warning => intake.Warn(warning)) ?? [.. study.Statistics.Select(_ => double.NaN)],
+            Observed = observed?.Match(study.Statistics, cautions.Add) ?? [.. study.Statistics.Select(_ => double.NaN)],
         };
         AbcSettings settings = usual with
         {
+            Cautions = cautions,
             Batches = job["batches"]?.AsWhole(1, MaxBatches) ?? Math.Min(batches, MaxBatches),
             Particles = job["particles"]?.AsWhole(50, 20_000) ?? usual.Particles,
             Trees = job["trees"]?.AsWhole(10, 10_000) ?? usual.Trees,

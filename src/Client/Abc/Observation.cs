@@ -65,11 +65,11 @@ internal sealed record Observation(string Source, IReadOnlyList<(string Name, do
         double ValueOf(string name) =>
             (byName[name].Any(each => each.Name == name) ? byName[name].Where(each => each.Name == name) : byName[name])
             .ToArray() switch
-        {
-            [] => double.NaN,
-            [var only] => double.IsFinite(only.Value) ? only.Value : double.NaN,
-            _ => throw new InputException($"{Printable.Of(Source)} gives {Printable.Quote(name)} more than once"),
-        };
+            {
+                [] => double.NaN,
+                [var only] => double.IsFinite(only.Value) ? only.Value : double.NaN,
+                _ => throw new InputException($"{Printable.Of(Source)} gives {Printable.Quote(name)} more than once"),
+            };
         double[] observed = [.. statistics.Select(ValueOf)];
         string[] unused = [.. statistics.Where((_, index) => double.IsNaN(observed[index]))];
         if (unused.Length == statistics.Count)
@@ -111,6 +111,6 @@ internal sealed record Observation(string Source, IReadOnlyList<(string Name, do
         string[] names = [.. labels.Select((each, index) => each.FirstOrDefault() ?? Invariant($"{index + 1}"))];
         throw new InputException(Invariant($"{Printable.Of(path)} has {labels.Length} rows")
             + (row is null ? "" : $", and {(chosen is [] ? "none" : "more than one")} is {Printable.Quote(row)}")
-            + $"; choose one with --row, from {Printable.List(names, 12)}");
+            + $"; choose one with --row, from {Printable.List(names, 12)}. Each row is one data set, with a column for each statistic");
     }
 }

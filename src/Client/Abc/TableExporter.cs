@@ -9,10 +9,13 @@ using Catena.Modeling.Text;
 namespace Catena.Client.Abc;
 
 /// <summary>
-/// Streams a reference table into one file, in the order of its simulations. It can be analysed as a table made elsewhere.
+/// Streams a reference table into one file, in the order of its simulations. Unless it is SMC's, it can be analysed as one made elsewhere.
 /// </summary>
 internal static class TableExporter
 {
+    /// <summary>Heads the outcomes of an SMC run, so that its table is not taken for one from the prior.</summary>
+    public const string SmcOutcome = "smc_outcome__";
+
     private const int ValuesInHand = 4 << 20;
 
     private static readonly string[] Outcomes = ["done", "undefined", "failed", "timed_out"];
@@ -38,7 +41,8 @@ internal static class TableExporter
         }));
     }
 
-    private static string[] Header(AbcSettings settings) => ["model", "outcome__", .. settings.Parameters, .. settings.Statistics];
+    private static string[] Header(AbcSettings settings) =>
+        ["model", settings.Method == AbcMethod.Smc ? SmcOutcome : "outcome__", .. settings.Parameters, .. settings.Statistics];
 
     /// <summary>A spreadsheet would run a cell that starts like a formula, so such a name gets the apostrophe that marks text.</summary>
     private static string Quoted(string text) =>

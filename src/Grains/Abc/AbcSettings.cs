@@ -36,6 +36,9 @@ internal sealed record AbcSettings
     /// <summary>For each statistic; NaN for one that is not used.</summary>
     public required IReadOnlyList<double> Observed { get; init; }
 
+    /// <summary>What was said when the observed data were read. Every summary repeats it.</summary>
+    public IReadOnlyList<string> Cautions { get; init; } = [];
+
     /// <summary>How many chains the simulations are dealt to, which changes no result. Zero when the run makes none.</summary>
     public int Batches { get; init; }
 
@@ -78,6 +81,7 @@ internal sealed record AbcSettings
             Parameters = [.. abc["parameters"]!.AsArray().Select(name => (string)name!)],
             Statistics = [.. abc["statistics"]!.AsArray().Select(name => (string)name!)],
             Observed = [.. abc["observed"]!.AsArray().Select(value => (double?)value ?? double.NaN)],
+            Cautions = [.. abc["cautions"]?.AsArray().Select(text => (string)text!) ?? []],
             Batches = (int)abc["batches"]!,
             Borrowed = abc["from_run"] is { } run ? new BorrowedTable((Guid)run, (int)abc["from_count"]!) : null,
             Pilot = (int)abc["pilot"]!,
@@ -108,6 +112,7 @@ internal sealed record AbcSettings
             ["parameters"] = new JsonArray([.. Parameters]),
             ["statistics"] = new JsonArray([.. Statistics]),
             ["observed"] = new JsonArray([.. Observed.Select(value => double.IsNaN(value) ? null : (double?)value)]),
+            ["cautions"] = new JsonArray([.. Cautions]),
             ["batches"] = Batches,
             ["from_run"] = Borrowed?.Run,
             ["from_count"] = Borrowed?.Count,

@@ -7,7 +7,7 @@ namespace Catena.Numerics.Abc;
 internal sealed class ReportBuilder
 {
     public const int LeastEss = 100;
-    public const string MoreSimulations = "Simulate more with `catena extend`";
+    public const string MoreSimulations = "Simulate more (`catena extend` the run that made the table)";
 
     private const int NamesShown = 3;
     private const double NotableUndefinedShare = 0.01, GraveUndefinedShare = 0.5;

@@ -27,7 +27,13 @@ public sealed class EngineTests : AbcTest
         Assert.True(fit.Converged, string.Join('\n', fit.Warnings));
         Assert.Equal(["mu", "twice"], fit.Variables.Select(variable => variable.Name));
         Assert.InRange((fit["mu"].Mean - 0.8) / fit["mu"].McseMean, -4, 4);
-        Assert.InRange((Math.Pow(fit["mu"].Sd, 2) / 0.2 - 1) / Math.Sqrt(2 / Math.Min(fit["mu"].EssBulk, fit["mu"].EssTail)), -4, 4);
+
+        // Kish's size understates the error of a variance when the weights are largest in the tails, as SMC's are.
+        double variance = Math.Pow(fit["mu"].Sd, 2);
+        double error = algorithm == "mcmc" ? 0.2 * Math.Sqrt(2 / Math.Min(fit["mu"].EssBulk, fit["mu"].EssTail))
+            : Math.Sqrt((await Column(fit, "mu")).Zip(await Column(fit, "weight__"))
+                .Sum(draw => Math.Pow(draw.Second * (Math.Pow(draw.First - fit["mu"].Mean, 2) - variance), 2)));
+        Assert.InRange((variance - 0.2) / error, -4, 4);
         Assert.Equal((await Column(fit, "mu")).Select(mu => 2 * mu), await Column(fit, "twice"));
     }
 
@@ -98,6 +104,55 @@ public sealed class EngineTests : AbcTest
     }
 
     [Fact]
+    public async Task AForestsDrawsAreWorthNoMoreThanItsSimulations()
+    {
+        Summary fit = await Abc(Stan + "trees: 20", new() { Algorithm = "forest", Simulations = 300 });
+
+        Assert.InRange(fit["mu"].EssBulk, 2, 300);
+        Assert.Equal(fit["mu"].Sd / Math.Sqrt(fit.Checks["ess"]), fit["mu"].McseMean);
+    }
+
+    [Fact]
+    public async Task WarningsAboutTheObservedDataStayWithThem()
+    {
+        Summary fit = await Abc(Stan.Replace("x: 1", "x: 1, stray: 2", StringComparison.Ordinal), new() { Simulations = 300 });
+        Folder.Write("other.yaml", "x: 1");
+        Summary again = await Client.AbcAsync(AbcJob.FromRun("job"));
+        Summary other = await Client.AbcAsync(AbcJob.FromRun("job"), new() { Observed = Folder["other.yaml"] });
+
+        Assert.Equal([1, 1, 0], new[] { fit, again, other }.Select(each => each.Warnings.Count(text => text.Contains("'stray'"))));
+    }
+
+    [Fact]
+    public async Task AModelWithFewRowsInAGivenTableIsPointedOut()
+    {
+        Folder.Write("table.csv", "model,x\n" + string.Concat(Enumerable.Range(0, 30).Select(row => $"{(row == 7 ? "a." : "a")},{row}\n")));
+        Folder.Write("observed.yaml", "x: 1");
+        Summary fit = await Client.AbcAsync(AbcJob.FromTable(Folder["table.csv"]), new() { Observed = Folder["observed.yaml"] });
+
+        Assert.Contains(fit.Warnings, text => text.Contains("29 rows of 'a' but 1 of 'a.'"));
+    }
+
+    [Fact]
+    public async Task ATableThatIsGoneOrIsNotFromThePriorIsRefused()
+    {
+        await Abc(Stan, new() { Simulations = 300 });
+        await Client.AbcAsync(AbcJob.FromRun("job"), new() { Name = "borrower" });
+        await Client.DeleteAsync("job");
+        List<string> warnings = [];
+        await Client.AbcAsync(
+            Job(Stan + "particles: 50"), new() { Algorithm = "smc", Simulations = 400, Tolerance = 0.1 }, new() { Warning = warnings.Add });
+        AbcJob exported = AbcJob.FromTable(await Client.ExportTableAsync("job", Folder["out"]), "mu");
+
+        Assert.Contains("--tolerance has no effect", Assert.Single(warnings));
+        Assert.Contains("has been deleted", await Refusal(AbcJob.FromRun("borrower"), null));
+        Assert.Contains("not from the prior", await Refusal(exported, new() { Observed = Folder["job.yaml"] }));
+
+        async Task<string> Refusal(AbcJob job, AbcOptions options) =>
+            (await Assert.ThrowsAsync<InvalidInputException>(() => Client.AbcAsync(job, options))).Message;
+    }
+
+    [Fact]
     public async Task AnExportOfWeightedDrawsIsNotDiagnosedAsAChain()
     {
         IReadOnlyList<string> files = await Client.ExportAsync((await Abc(Stan, new() { Simulations = 1000 })).Run.Name, Folder["out"]);
@@ -114,6 +169,7 @@ public sealed class EngineTests : AbcTest
     [InlineData("stan: model.stan", "stan: model.stan\nconstraints: [mu > 50]", "no values met the constraints")]
     [InlineData("stan: model.stan", "stan: model.stan\ntransform: {mu: logit}", "logit(LOW, HIGH)")]
     [InlineData("stan: model.stan", "program: sim", "is not listed")]
+    [InlineData("stan: model.stan", "models: {m: {program: sim, parameters: {seed: 1}}}", "give the parameter another name")]
     [InlineData("noise: 0.5", "nois: 0.5", "gives 'noise' no prior")]
     [InlineData("noise: 0.5", "noise: -1", "trial simulations failed")]
     [InlineData("{x: 1}", "{z: 1}", "none of the statistics")]
