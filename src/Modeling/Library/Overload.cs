@@ -48,8 +48,14 @@ internal enum Mapping
     /// <summary>A sum over the elements of its arrays, with the other arguments repeated.</summary>
     SummedOverArrays,
 
-    /// <summary>Of (y, x, alpha, beta, ...), a sum over the rows of x.</summary>
+    /// <summary>Of (y, x, alpha, beta, ...) or (y, trials, x, alpha, beta), a sum over the rows of x.</summary>
     LinearModel,
+
+    /// <summary>Of (y, x, ...), a sum over the rows of x, which all share the later arguments.</summary>
+    CategoryModel,
+
+    /// <summary>Of (y, eta, cutpoints), a sum over y. A scalar eta, or a single vector of cutpoints, is repeated.</summary>
+    Ordinal,
 }
 
 /// <summary>An overload accepts a call. Of several that do, the one with the lowest cost is chosen.</summary>

@@ -57,6 +57,7 @@ internal sealed class StandardLibrary : IFunctionLibrary
         .. Shapes.Overloads(),
         .. MatrixFunctions.Overloads(),
         .. LinearModels.Overloads(),
+        .. DistributionPrimitives.Overloads(),
     ];
 
     private Overload[] Overloads(string name) =>

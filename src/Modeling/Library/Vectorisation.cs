@@ -9,12 +9,15 @@ namespace Catena.Modeling.Library;
 /// <remarks>
 /// <list type="bullet">
 /// <item>Of scalars, named <c>_lpdf</c>, <c>_lpmf</c>, <c>_lcdf</c> or <c>_lccdf</c>: any argument may be a vector, row vector or
-/// one-dimensional array, and the results are summed. For <c>_cdf</c> they are multiplied, and for <c>_rng</c> they form an array.</item>
+/// one-dimensional array, and the results are summed. For <c>_cdf</c> they are multiplied, and for <c>_rng</c> they form an array.
+/// A quantile function with parameters, <c>_qf</c>, gives a vector.</item>
 /// <item>Any other function of one or two scalars applies to each element of any container.</item>
 /// <item>A parameter named <c>elements</c> takes a vector, row vector or matrix too, flattened.</item>
 /// <item>A parameter named <c>sequence</c> takes a vector or row vector too, and the result then has that type.</item>
-/// <item>In a density, a parameter of type <c>array[] vector</c> takes a vector or row vector, which is repeated, or an array
-/// of either.</item>
+/// <item>In a density or a generator, a parameter of type <c>array[] vector</c> takes a vector or row vector, which is repeated, or an
+/// array of either. A generator that is given no array returns one draw.</item>
+/// <item>A density with a parameter named <c>cutpoints</c> is <see cref="Mapping.Ordinal"/>, and one with a parameter named
+/// <c>design</c> is a <see cref="Mapping.CategoryModel"/>.</item>
 /// </list>
 /// </remarks>
 internal static class Vectorisation
@@ -24,20 +27,27 @@ internal static class Vectorisation
     public static IEnumerable<Overload> FormsOf(FunctionDefinition function, Func<Invocation, Operand> inline)
     {
         StanType[] parameters = [.. function.Parameters.Select(parameter => parameter.Type)];
-        bool isProbability = FunctionNames.TakesBar(function.Name);
+        bool isProbability = FunctionNames.TakesBar(function.Name) || FunctionNames.Suffix(function.Name) == "_unnorm";
+        bool isGenerator = FunctionNames.Suffix(function.Name) == "_rng";
         bool isSummed = isProbability && FunctionNames.Suffix(function.Name) != "_cdf";
-        if (isProbability && parameters.Contains(Vectors))
+        Overload exact = Overload.Exact(function.Name, parameters, function.Result, inline);
+        if (isProbability && function.Parameters.Any(parameter => parameter.Name == "cutpoints"))
+            return [exact with { Mapping = Mapping.Ordinal }];
+        if (isProbability && function.Parameters.Any(parameter => parameter.Name == "design"))
+            return [exact with { Mapping = Mapping.CategoryModel }];
+        if ((isProbability || isGenerator) && parameters.Contains(Vectors))
         {
             isSummed &= Array.TrueForAll(parameters, type => type == Vectors || !type.IsArray);
             return [Multivariate(function, parameters, inline) with { Mapping = isSummed ? Mapping.SummedOverArrays : Mapping.Whole }];
         }
 
-        Overload exact = Overload.Exact(function.Name, parameters, function.Result, inline);
         bool isScalar = parameters.Length > 0 && Array.TrueForAll(parameters, type => type.IsScalar) && function.Result.IsScalar;
         Overload? derived = function.Parameters switch
         {
-            _ when isScalar && (isProbability || FunctionNames.Suffix(function.Name) == "_rng") =>
+            _ when isScalar && (isProbability || isGenerator) =>
                 Distribution(function, parameters, inline) with { Mapping = isSummed ? Mapping.Summed : Mapping.Whole },
+            _ when isScalar && parameters.Length > 1 && FunctionNames.Suffix(function.Name) == "_qf" =>
+                Distribution(function, parameters, inline),
             _ when isScalar && parameters.Length <= 2 => Elementwise(function, parameters, inline) with { Mapping = Mapping.Elementwise },
             [{ Name: "elements" or "sequence", Type.Base: BaseType.Real }] => OverElements(function, inline),
             _ => null,
@@ -48,7 +58,8 @@ internal static class Vectorisation
     private static Overload Distribution(FunctionDefinition function, StanType[] parameters, Func<Invocation, Operand> inline)
     {
         string suffix = FunctionNames.Suffix(function.Name);
-        StanType each = function.Result.ArrayOf(), result = suffix == "_rng" ? each : function.Result;
+        StanType each = suffix == "_qf" ? StanType.Vector : function.Result.ArrayOf();
+        StanType result = suffix is "_rng" or "_qf" ? each : function.Result;
         return Derived(
             function, $"{result}", type => $"{type}s",
             types => types.All(type => type.Rank <= 1) ? Elements(types, parameters, result) : null,
@@ -58,6 +69,7 @@ internal static class Vectorisation
                 return suffix switch
                 {
                     "_rng" => call.Containers.CopyOf(values),
+                    "_qf" => values,
                     "_cdf" => call.Call("prod", values),
                     _ => Operand.Scalar(call.Containers.Sum(values)),
                 };
@@ -92,12 +104,12 @@ internal static class Vectorisation
     }
 
     private static Overload Multivariate(FunctionDefinition function, StanType[] parameters, Func<Invocation, Operand> inline) => Derived(
-        function, $"{function.Result}", type => type == Vectors ? "vectors" : $"{type}",
+        function, function.Result == Vectors ? "vectors" : $"{function.Result}", type => type == Vectors ? "vectors" : $"{type}",
         types => types.Length == parameters.Length && types.Zip(parameters).All(pair =>
             pair.Second == Vectors
                 ? pair.First is { Base: BaseType.Vector or BaseType.RowVector, ArrayRank: <= 1 }
                 : pair.First.Fits(pair.Second))
-            ? new Fit(function.Result, Fit.Generic)
+            ? new Fit(function.Result == Vectors && !types.Any(type => type.IsArray) ? StanType.Vector : function.Result, Fit.Generic)
             : null,
         call =>
         {
@@ -112,7 +124,8 @@ internal static class Vectorisation
             }
 
             Operand AsArray(Operand argument, int i) => parameters[i] != Vectors || argument.Type.IsArray ? argument : Repeated(argument);
-            return inline(call with { Arguments = [.. call.Arguments.Select(AsArray)] });
+            Operand result = inline(call with { Arguments = [.. call.Arguments.Select(AsArray)] });
+            return call.Result == StanType.Vector ? call.Indexing.Element(result, call.Builder.Int(0)) : result;
         });
 
     private static Overload Derived(

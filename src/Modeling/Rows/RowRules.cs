@@ -64,10 +64,10 @@ internal static class RowRules
         Mapping.Elementwise => Elementwise(x),
         Mapping.Summed => Summed(Elementwise(x)),
         Mapping.SummedOverArrays => SummedOverArrays(x),
-        Mapping.LinearModel when x[3].IsPlain && (x[1].IsDown || x[1] is { IsPlain: true, Type.Rank: 1 }) =>
-            x.Where((_, i) => i is not (1 or 3)).All(each => each.Form == Form.Rows(0) || each is { IsPlain: true, Type.Rank: 0 })
-                ? Form.Sum
-                : null,
+        Mapping.LinearModel => x[1].Type.Base == BaseType.Int ? LinearModel(x[2], [x[0], x[1], x[3]], [x[4]])
+            : LinearModel(x[1], [x[0], x[2], .. x[4..]], [x[3]]),
+        Mapping.CategoryModel => LinearModel(x[1], [x[0]], x[2..]),
+        Mapping.Ordinal => x[..2].All(IsRowsOrScalar) ? SummedOverArrays([x[0], x[2]]) : null,
         _ => Reshaped(function, x) ?? Combined(function, x),
     };
 
@@ -83,6 +83,13 @@ internal static class RowRules
 
     private static Form? SummedOverArrays(Argument[] x) =>
         Array.TrueForAll(x, each => each.Type.IsArray ? each.Form == Form.Rows(0) : each.IsPlain) ? Form.Sum : null;
+
+    private static bool IsRowsOrScalar(Argument x) => x.Form == Form.Rows(0) || x is { IsPlain: true, Type.Rank: 0 };
+
+    private static Form? LinearModel(Argument design, Argument[] perRow, Argument[] shared) =>
+        (design.IsDown || design is { IsPlain: true, Type.Rank: 1 }) && perRow.All(IsRowsOrScalar) && shared.All(each => each.IsPlain)
+            ? Form.Sum
+            : null;
 
     private static Form? Product(Argument a, Argument b, StanType result) =>
         a.IsDown && b.IsPlain ? Form.Rows(0)

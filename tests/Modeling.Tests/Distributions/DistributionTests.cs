@@ -1,7 +1,7 @@
-using System.Globalization;
 using Catena.Modeling.Checking;
 using Catena.Modeling.Data;
 using Catena.Modeling.Models;
+using static Catena.Modeling.Tests.Distributions.ReferenceTable;
 
 namespace Catena.Modeling.Tests.Distributions;
 
@@ -9,24 +9,26 @@ public class DistributionTests
 {
     private const double Inf = double.PositiveInfinity;
 
-    private static readonly ILookup<string,
-        Row> Reference = File.ReadLines(Path.Combine(AppContext.BaseDirectory, "Distributions", "reference.csv"))
-        .Select(line => line.Split(','))
-        .ToLookup(cells => cells[0], cells => Row.Of([.. cells[1..].Select(cell => double.Parse(cell, CultureInfo.InvariantCulture))]));
+    private static readonly ILookup<(string Function, int Arity), Row> Reference =
+        Read("Distributions", ',').ToLookup(row => (row.Subject, row.Arguments.Length));
 
-    public static TheoryData<string> Functions => [.. Reference.Select(rows => rows.Key)];
+    public static TheoryData<string, int> Functions => Programs.Cases(Reference.Select(rows => rows.Key));
+
+    /// <summary>Only Wiener's forms have more than five arguments, and they share their code for containers with its shortest.</summary>
+    public static TheoryData<string, int> VectorisedFunctions =>
+        Programs.Cases(Reference.Select(rows => rows.Key).Where(key => key.Arity <= 5));
 
     [Theory]
     [MemberData(nameof(Functions))]
-    public void ValuesAndGradientsMatchMpmath(string function)
+    public void ValuesAndGradientsMatchMpmath(string function, int arity)
     {
-        int arity = Reference[function].First().Arguments.Length;
         using IModelEvaluator model = Programs.Function(function, arity);
         double[] gradient = new double[arity];
-        Assert.All(Reference[function], row =>
+        Assert.All(Reference[(function, arity)], row =>
         {
             // A density's terms may cancel, as they do in Stan, so a result near zero is allowed a small absolute error.
-            double floor = FunctionNames.IsDensity(function) ? 1e-3 : 0;
+            // So is an unnormalised tail, which is an integral.
+            double floor = FunctionNames.IsDensity(function) || FunctionNames.Suffix(function) == "_unnorm" ? 1e-3 : 0;
             AssertClose(row.Value, model.Evaluate(row.Arguments, gradient), 1e-11, floor, $"{function}{row}");
             for (int i = 0; i < arity; i++)
                 AssertClose(row.Gradient[i], gradient[i], 1e-9, floor + 1e-60, $"partial {i + 1} of {function}{row}");
@@ -35,7 +37,7 @@ public class DistributionTests
         // No argument may be NaN.
         foreach (int i in Enumerable.Range(0, arity))
         {
-            double[] point = [.. Reference[function].First().Arguments];
+            double[] point = [.. Reference[(function, arity)].First().Arguments];
             point[i] = double.NaN;
             model.Evaluate(point, gradient);
             Assert.Contains("but is nan", model.LastRejection, StringComparison.OrdinalIgnoreCase);
@@ -46,14 +48,13 @@ public class DistributionTests
     /// Eleven elements make one full set of lanes and a partial one. The variate and the integers are data, as in real models.
     /// </summary>
     [Theory]
-    [MemberData(nameof(Functions))]
-    public void ContainersGiveTheSumOrProductOfTheirElements(string function)
+    [MemberData(nameof(VectorisedFunctions))]
+    public void ContainersGiveTheSumOrProductOfTheirElements(string function, int arity)
     {
         const int Count = 11;
         bool isProduct = FunctionNames.Suffix(function) == "_cdf";
-        Row[] usable = [.. Reference[function].Where(row => Math.Abs(row.Value) is > 1e-20 and < 1e4)];
+        Row[] usable = [.. Reference[(function, arity)].Where(row => Math.Abs(row.Value) is > 1e-20 and < 1e4)];
         Row[] rows = [.. Enumerable.Range(0, Count).Select(i => usable[i % usable.Length])];
-        int arity = rows[0].Arguments.Length;
         int[] places = [.. Enumerable.Range(0, arity)], integers = [.. places.Where(i => Programs.TakesInteger(function, arity, i))];
         int[] free = [.. places.Skip(arity > 1 ? 1 : 0).Except(integers)];
         var data = places.Except(free)
@@ -96,6 +97,19 @@ public class DistributionTests
     [InlineData("gumbel_cdf(0 | t, 1)", 900, 0, 0)]
     [InlineData("uniform_lpdf(1 | 0, t)", 1, 0, -1)]
     [InlineData("pareto_lpdf(1 | 1, t)", 1, 0, 1)]
+    [InlineData("pareto_type_2_lpdf(1 | 1, 1, t)", 1, 0, 1)]
+    [InlineData("student_t_qf(t, 1, 0, 1)", 0.5, 0, Math.PI)]
+    [InlineData("von_mises_lpdf(0 | 0, t)", 0, -1.8378770664093453, 1)]
+    [InlineData("skew_double_exponential_lcdf(t | 0, 1, 0.25)", 0, -1.3862943611198906, 1.5)]
+    [InlineData("wiener_lcdf_unnorm(positive_infinity(), 1, 0.2, t, 0)", 0.25, -1.3862943611198906, 4)]
+    [InlineData("wiener_lccdf_unnorm(0.1, 1, 0.2, t, 0, 0, 0.1, 0.3)", 0.25, -1.3862943611198906, 4)]
+    [InlineData("ordered_logistic_lpmf(1 | t, rep_vector(0, 0))", 3, 0, 0)]
+    [InlineData("ordered_probit_lpmf(1 | t, rep_vector(0, 0))", 3, 0, 0)]
+    [InlineData("hmm_marginal([[t, t], [2000, 2000]], [[1, 0], [0.5, 0.5]], [1, 0]')", -3, -6, 2)]
+    [InlineData("hmm_marginal(rep_matrix(t, 2, 0), [[1, 0], [0.5, 0.5]], [1, 0]')", -3, 0, 0)]
+    [InlineData("dirichlet_multinomial_lpmf({0, 0} | [t, 2]')", 2, 0, 0)]
+    [InlineData("multi_student_t_lpdf(rep_array([t, 1]', 0) | 3, [t, 0]', identity_matrix(2))", 2, 0, 0)]
+    [InlineData("ordered_logistic_glm_lpmf(2 | rep_matrix(1, 0, 1), [t]', [0, 1]')", 2, 0, 0)]
     public void BoundariesAndCasesThatPeersGotWrong(string call, double at, double value, double slope)
     {
         using IModelEvaluator model = Programs.Compile($"parameters {{ real t; }} model {{ target += {call}; }}");
@@ -114,6 +128,9 @@ public class DistributionTests
     [InlineData("bernoulli_lpmf", 1.0, 0.0)]
     [InlineData("binomial_lpmf", 2.0, 3.0, 1.0)]
     [InlineData("beta_binomial_lpmf", 9.0, 3.0, 1.0, 1.0)]
+    [InlineData("discrete_range_lpmf", 9.0, 1.0, 3.0)]
+    [InlineData("skew_normal_lpdf", Inf, 0.0, 1.0, 0.0)]
+    [InlineData("exp_mod_normal_lpdf", -Inf, 0.0, 1.0, 1.0)]
     [InlineData("poisson_lpmf", 2.0, 0.0)]
     [InlineData("poisson_lpmf", 2.0, Inf)]
     [InlineData("poisson_log_lpmf", 2.0, Inf)]
@@ -138,6 +155,14 @@ public class DistributionTests
     [InlineData("pareto", 0.5, Inf, 0.5, 2.0)]
     [InlineData("beta", 0, 1, 0.5, 0.7)]
     [InlineData("uniform", -Inf, 3, 0.5, 2.0)]
+    [InlineData("frechet", 0, Inf, 0.5, 2.0)]
+    [InlineData("rayleigh", 0, Inf, 2.0)]
+    [InlineData("pareto_type_2", 0.5, Inf, 0.5, 2.0, 3.0)]
+    [InlineData("skew_normal", -Inf, Inf, 0.5, 2.0, 3.0)]
+    [InlineData("exp_mod_normal", -Inf, Inf, 0.5, 2.0, 3.0)]
+    [InlineData("skew_double_exponential", -Inf, Inf, 0.5, 2.0, 0.3)]
+    [InlineData("von_mises", -Math.PI, Inf, 0.0, 2.0)]
+    [InlineData("discrete_range", int.MinValue, int.MaxValue, -2.0, 5.0)]
     [InlineData("bernoulli", -1, 1, 0.3)]
     [InlineData("binomial", -1, 5, 5.0, 0.3)]
     [InlineData("beta_binomial", int.MinValue, int.MaxValue, 5.0, 0.5, 2.0)]
@@ -170,20 +195,13 @@ public class DistributionTests
     [InlineData("beta_proportion_lpdf", "the mean must be strictly between 0 and 1", 0.5, 1.0, 2.0)]
     [InlineData("neg_binomial_2_lpmf", "the mean must be positive", 1.0, 0.0, 2.0)]
     [InlineData("uniform_lpdf", "the lower bound must be below the upper bound", 1.0, 1.0, 1.0)]
+    [InlineData("hypergeometric_lpmf", "the variate must be between 2 and 4, but is 1", 1.0, 5.0, 4.0, 3.0)]
+    [InlineData("wiener_lpdf", "the variate must be above the non-decision time 0.3", 0.2, 1.0, 0.3, 0.5, 0.0)]
+    [InlineData("pareto_type_2_lpdf", "the variate must be at least 2", 1.0, 2.0, 1.0, 1.0)]
     public void ABadArgumentIsRejectedByItsOwnName(string function, string message, params double[] arguments)
     {
         using IModelEvaluator model = Programs.Function(function, arguments.Length);
         Assert.Equal(-Inf, model.Evaluate(arguments, new double[arguments.Length]));
         Assert.Contains($"{function}: {message}", model.LastRejection, StringComparison.Ordinal);
-    }
-
-    private static void AssertClose(double expected, double actual, double relative, double floor, string what) =>
-        Assert.True(Math.Abs(actual - expected) <= relative * (Math.Abs(expected) + floor), $"{what} is {actual}, not {expected}");
-
-    private sealed record Row(double[] Arguments, double Value, double[] Gradient)
-    {
-        public static Row Of(double[] cells) => new(cells[..(cells.Length / 2)], cells[cells.Length / 2], cells[(cells.Length / 2 + 1)..]);
-
-        public override string ToString() => $"({string.Join(", ", Arguments)})";
     }
 }

@@ -1,3 +1,4 @@
+using Catena.Modeling.Checking;
 using Catena.Modeling.Data;
 using Catena.Modeling.Library;
 using Catena.Modeling.Models;
@@ -16,8 +17,16 @@ internal static class Programs
     public static bool TakesInteger(string function, int arity, int place) => StandardLibrary.Instance.Resolve(
         function, [.. Enumerable.Range(0, arity).Select(each => each == place ? StanType.Real : StanType.Int)]) is null;
 
+    public static TheoryData<TFirst, TSecond> Cases<TFirst, TSecond>(IEnumerable<(TFirst, TSecond)> pairs)
+    {
+        TheoryData<TFirst, TSecond> cases = [];
+        foreach ((TFirst first, TSecond second) in pairs)
+            cases.Add(first, second);
+        return cases;
+    }
+
     public static string Call(string function, IEnumerable<string> arguments) =>
-        $"{function}({arguments.First()} | {string.Join(", ", arguments.Skip(1))})";
+        $"{function}({arguments.First()}{(FunctionNames.TakesBar(function) ? " |" : ",")} {string.Join(", ", arguments.Skip(1))})";
 
     /// <summary>A model whose coordinates are the function's arguments and whose log density is its result.</summary>
     public static IModelEvaluator Function(string function, int arity)

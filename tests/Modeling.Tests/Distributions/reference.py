@@ -4,7 +4,10 @@ A row is a function, its arguments, its value, and its central differences in ea
 textbook ones; the working precision does what care does in the library.
 """
 
-from mpmath import mp, mpf, atan, beta, betainc, binomial, exp, factorial, gamma, gammainc, log, ncdf, npdf, pi, sqrt
+from functools import cache
+
+from mpmath import mp, mpf, atan, besseli, beta, betainc, binomial, cos, exp, factorial, gamma, gammainc, log, ncdf, npdf, pi, sin, sqrt
+from mpmath.calculus.quadrature import GaussLegendre
 
 mp.dps = 120
 
@@ -36,6 +39,98 @@ def counted(mass):
 def t_below(z, nu):
     beyond = betainc(nu / 2, 0.5, 0, nu / (nu + z * z), regularized=True) / 2
     return beyond if z < 0 else 1 - beyond
+
+
+def t_quantile(p, nu, mu, sigma):
+    tail = log(min(p, 1 - p))
+    log_size = mp.findroot(lambda t: log(t_below(-exp(t), nu)) - tail, 1 - tail / nu, tol=mpf(10) ** -150, maxsteps=200)
+    return mu + sigma * mp.sign(p - 0.5) * exp(log_size)
+
+
+def from_below(density, below):
+    return density, below, lambda *x: 1 - below(*x)
+
+
+def from_above(density, above):
+    return density, lambda *x: 1 - above(*x), above
+
+
+RULES = {degree: GaussLegendre(mp).calc_nodes(degree, mp.prec) for degree in (3, 5)}
+
+
+def integral(f, ends, degree=5):
+    """A fixed rule, of 12 or 48 points between each two ends, so that the result is smooth in the parameters."""
+    return sum((b - a) / 2 * w * f((a + b + (b - a) * x) / 2) for a, b in zip(ends, ends[1:]) for x, w in RULES[degree])
+
+
+def skew_normal_density(z, alpha):
+    return 2 * npdf(z) * ncdf(alpha * z)
+
+
+@cache
+def skew_normal_below(z, alpha):
+    """The normal tail less twice Owen's T, or in the lower tail the density's own integral."""
+    if z > -3:
+        steps = [0, alpha / 64, alpha / 16, alpha / 4, alpha / 2, alpha]
+        return ncdf(z) - integral(lambda x: exp(-z * z * (1 + x * x) / 2) / (1 + x * x), steps) / pi
+    return integral(lambda x: skew_normal_density(x, alpha), [z + k / (z * (1 + max(alpha, 0) ** 2)) for k in (90, 30, 0)])
+
+
+def exp_mod_crossing(y, mu, sigma, rate):
+    return exp(rate * (mu - y) + (rate * sigma) ** 2 / 2) * ncdf((y - mu) / sigma - rate * sigma)
+
+
+def skew_laplace_below(z, tau):
+    return tau * exp(2 * (1 - tau) * z) if z < 0 else 1 - (1 - tau) * exp(-2 * tau * z)
+
+
+def von_mises(y, mu, kappa):
+    return exp(kappa * cos(y - mu)) / (2 * pi * besseli(0, kappa))
+
+
+@cache
+def von_mises_below(x, kappa):
+    """By its Fourier series."""
+    return (x + pi) / (2 * pi) + sum(besseli(j, kappa) * sin(j * x) / j for j in range(1, 200)) / (pi * besseli(0, kappa))
+
+
+def wiener(t, a, b, d, sv=0):
+    """The density at the upper boundary, by the series of images alone, however long the time."""
+    w, terms = 1 - b, 2 + int(6 * sqrt(t) / a + 2 * t / a**2)
+    images = sum((w + 2 * k) * npdf(a * (w + 2 * k) / sqrt(t)) for k in range(-terms, terms + 1))
+    spread = 1 + sv * sv * t
+    return a / t**1.5 * images * exp(((sv * a * w) ** 2 + 2 * a * d * w - d * d * t) / (2 * spread)) / sqrt(spread)
+
+
+def wiener_below(t, a, b, d, sv=0):
+    """Each image's integral over time is a pair of normal tails, and stays so when it is averaged over a normal drift."""
+    total, w, root = 0, 1 - b, sqrt(t * (1 + sv * sv * t))
+    for k in range(2 + int(10 * sqrt(t) / a + 4 * t / a**2)):
+        r = a * (k + (b if k % 2 else w))
+        for sign in (-1, 1):
+            c = a * w + sign * r
+            total += (-1) ** k * exp(c * d + (c * sv) ** 2 / 2) * ncdf(-(r + sign * (d + c * sv * sv) * t) / root)
+    return total
+
+
+def wiener_ever(a, b, d):
+    return mp.expm1(-2 * d * a * b) / mp.expm1(-2 * d * a)
+
+
+def mean_over(f, middle, width):
+    return integral(f, [middle - width / 2, middle + width / 2], 3) / width
+
+
+@cache
+def wiener_varying(f, y, a, tau, b, d, sv, sw, st):
+    with mp.workdps(50):
+        return mean_over(lambda start: mean_over(lambda delay: f(y - delay, a, start, d, sv), tau + st / 2, st), b, sw)
+
+
+@cache
+def wiener_varying_ever(a, b, d, sv, sw):
+    drifts = [d + k * sv for k in (-9, -3, 0, 3, 9)]
+    return mean_over(lambda start: integral(lambda drift: npdf(drift, d, sv) * wiener_ever(a, start, drift), drifts), b, sw)
 
 
 normal = symmetric(npdf, ncdf)
@@ -108,7 +203,59 @@ families = [
     ("neg_binomial_2", MASS, reparameterised(neg_binomial, lambda mu, phi: (phi, phi / mu)), [(3, 2.5, 0.7), (7, 4.0, 1e5), (0, 1e4, 3.0)]),
     ("neg_binomial_2_log", "lpmf", reparameterised(neg_binomial, lambda t, phi: (phi, phi / exp(t))),
      [(3, 0.5, 0.7), (7, 1.5, 1e5), (2, 800.0, 3.0), (2, -800.0, 3.0)]),
+    ("student_t", "qf", (t_quantile, None, None),
+     [(0.3, 4.0, -1.2, 1.7), (0.999, 0.6, 0.0, 1.0), (1e-30, 0.7, 0.5, 2.0), (1e-30, 70.0, 0.5, 1.5)]),
+    ("frechet", ALL,
+     (lambda y, a, s: a / s * (s / y) ** (a + 1) * exp(-((s / y) ** a)), lambda y, a, s: exp(-((s / y) ** a)),
+      lambda y, a, s: -mp.expm1(-((s / y) ** a))),
+     [(1.3, 2.5, 0.7), (0.02, 0.3, 4.0), (1e9, 60.0, 1.5), (1e-3, 3.0, 1.25)]),
+    ("loglogistic", "lpdf cdf",
+     from_below(lambda y, s, a: a / s * (y / s) ** (a - 1) / (1 + (y / s) ** a) ** 2, lambda y, s, a: 1 / (1 + (s / y) ** a)),
+     [(1.3, 2.5, 0.7), (1e-9, 1.5, 20.0), (1e20, 1.5, 30.0), (2.0, 2.0, 3.0)]),
+    ("pareto_type_2", ALL,
+     from_above(lambda y, m, s, a: a / s * (1 + (y - m) / s) ** (-a - 1), lambda y, m, s, a: (1 + (y - m) / s) ** -a),
+     [(2.3, -1.5, 0.7, 2.5), (1e-15, 0.0, 2.0, 3.0), (1e30, 0.5, 2.0, 20.0)]),
+    ("rayleigh", ALL, from_above(lambda y, s: y / s**2 * exp(-y * y / (2 * s * s)), lambda y, s: exp(-y * y / (2 * s * s))),
+     [(1.3, 0.7), (1e-20, 2.0), (90.0, 1.5)]),
+    ("skew_double_exponential", ALL,
+     (lambda y, m, s, t: 2 * t * (1 - t) / s * exp(-2 / s * ((1 - t) * max(m - y, 0) + t * max(y - m, 0))),
+      lambda y, m, s, t: skew_laplace_below((y - m) / s, t), lambda y, m, s, t: skew_laplace_below((m - y) / s, 1 - t)),
+     [(*point, 0.3) for point in line] + [(2e3, 0.5, 1.0, 0.9), (3.0, 0.5, 1.0, 1e-9)]),
+    ("skew_normal", ALL,
+     (lambda y, m, s, a: skew_normal_density((y - m) / s, a) / s, lambda y, m, s, a: skew_normal_below((y - m) / s, a),
+      lambda y, m, s, a: skew_normal_below((m - y) / s, -a)),
+     [(0.3, -1.2, 1.7, 2.0), (-2.0, 0.5, 1.8, -0.7), (-40.0, 1.0, 1.1, 3.0), (-9.0, 1.0, 1.1, -0.4), (1e-4, 0.0, 1.0, 50.0),
+      (0.5, 0.5, 2.0, 1.5), (1.0, 0.5, 2.0, 0.0), (-1e-7, 0.0, 1.0, 0.3)]),
+    ("exp_mod_normal", ALL,
+     (lambda y, m, s, r: r * exp_mod_crossing(y, m, s, r), lambda y, m, s, r: ncdf(y, m, s) - exp_mod_crossing(y, m, s, r),
+      lambda y, m, s, r: ncdf(m, y, s) + exp_mod_crossing(y, m, s, r)),
+     [(*point, 0.8) for point in line] + [(0.3, 0.0, 1.0, 1e4), (-5.0, 0.0, 1.0, 1e-7), (2e3, 0.5, 1.0, 0.04), (2.0, 0.5, 1.0, 0.04)]),
+    ("von_mises", ALL, from_below(von_mises, lambda y, m, k: von_mises_below((y - m + pi) % (2 * pi) - pi, k)),
+     [(0.3, -1.2, 1.7), (-3.0, 0.0, 20.0), (2.5, 0.5, 60.0), (1.0, 1.0, 3.0), (0.7, 0.1, 1e-6), (8.0, 0.5, 2.0)]),
+    ("von_mises", "lpdf", (von_mises, None, None), [(0.501, 0.5, 1e6), (2.0, 0.5, 900.0), (0.6, 0.5, 24.0), (0.6, 0.5, 26.0)]),
+    ("yule_simon", MASS, counted(lambda y, a: a * beta(y, a + 1) if y else 0), [(1, 2.5), (7, 0.03), (900, 20.0)]),
+    ("beta_neg_binomial", MASS, counted(lambda y, r, a, b: binomial(y + r - 1, y) * beta(a + r, b + y) / beta(a, b)),
+     [(3, 2.5, 4.0, 0.7), (0, 0.3, 0.2, 5.0), (200, 3.0, 40.0, 2.0), (2, 90.0, 1.5, 70.0), (400, 2.0, 0.5, 3.0)]),
+    ("discrete_range", MASS, counted(lambda y, a, b: mpf(a <= y <= b) / (b - a + 1)), [(3, 1, 10), (0, 0, 1), (2, 1, 2147483647)]),
+    ("hypergeometric", "lpmf", counted(lambda y, n, a, b: binomial(a, y) * binomial(b, n - y) / binomial(a + b, n)),
+     [(3, 7, 10, 12), (0, 5, 3, 9), (900, 900, 1000, 5000), (4, 9, 4, 5)]),
 ]
+
+passages = [(0.8, 1.5, 0.3, 0.4, 0.9), (0.305, 2.0, 0.3, 0.3, -1.5), (15.0, 1.2, 0.2, 0.7, 2.0), (0.5, 3.0, 0.1, 0.98, 12.0)]
+families += [("wiener", "lpdf", (lambda y, a, tau, b, d: wiener(y - tau, a, b, d), None, None), passages)]
+for precision in [(), (1e-4,)]:
+    families += [
+        ("wiener", "lpdf", (lambda y, a, tau, b, d, sv, *_: wiener(y - tau, a, b, d, sv), None, None),
+         [(*point, 0.8, *precision) for point in passages]),
+        ("wiener", "lcdf_unnorm lccdf_unnorm",
+         (None, lambda y, a, tau, b, d, *_: wiener_below(y - tau, a, b, d),
+          lambda y, a, tau, b, d, *_: wiener_ever(a, b, d) - wiener_below(y - tau, a, b, d)),
+         [(*point, *precision) for point in passages]),
+        ("wiener", "lpdf lcdf_unnorm lccdf_unnorm",
+         (lambda *x: wiener_varying(wiener, *x[:8]), lambda *x: wiener_varying(wiener_below, *x[:8]),
+          lambda *x: wiener_varying_ever(x[1], *x[3:7]) - wiener_varying(wiener_below, *x[:8])),
+         [(0.9, 1.5, 0.3, 0.4, 0.9, 0.7, 0.2, 0.15, *precision)]),
+    ]
 
 
 def log_tail(tail, other):
@@ -124,7 +271,10 @@ def partial(function, x, i):
 
 for name, suffixes, (density, below, above), points in families:
     for suffix in suffixes.split():
-        function = {"lcdf": log_tail(below, above), "lccdf": log_tail(above, below), "cdf": below}.get(suffix, lambda *x: log(density(*x)))
+        function = {
+            "lcdf": log_tail(below, above), "lccdf": log_tail(above, below), "cdf": below, "qf": density,
+            "lcdf_unnorm": lambda *x: log(below(*x)), "lccdf_unnorm": lambda *x: log(above(*x)),
+        }.get(suffix, lambda *x: log(density(*x)))
         for point in points:
             x = [each if isinstance(each, int) else mpf(each) for each in point]
             results = [function(*x), *(partial(function, x, i) for i in range(len(x)))]

@@ -103,6 +103,18 @@ public sealed class AcceptanceTests
             }
             generated quantities { real gap = a - centre; }
             """,
+        ["categories"] = """
+            model {
+              vector[J] cuts = cumulative_sum(exp(e));
+              g ~ ordered_logistic(X * b, cuts);
+              g ~ ordered_probit(a, rep_array(cuts, N));
+              g ~ ordered_logistic_glm(X, b, cuts);
+              g ~ categorical_logit_glm(X, e, b * p');
+              2 ~ categorical_logit_glm(X, e, b * p');
+              z ~ binomial_logit_glm(g, X, a * w, b);
+              V ~ multi_student_t(3, b, diag_matrix(rep_vector(s, K)));
+            }
+            """,
         ["as brms writes it"] = """
             transformed data { int prior_only = 0; }
             transformed parameters { real lprior = 0; vector[J] r = s * e; lprior += student_t_lpdf(a | 3, 0, 2.5); }

@@ -1,4 +1,4 @@
-// One of K categories, numbered from 1, by their probabilities or by logits; and the counts of several.
+// One of K categories, numbered from 1, by their probabilities or by logits.
 
 real categorical_lpmf(int y, vector theta) {
   require_between("the category", y, 1, rows(theta));
@@ -34,14 +34,3 @@ int categorical_rng(vector theta) {
 }
 
 int categorical_logit_rng(vector logits) { return categorical_rng(softmax(logits)); }
-
-real multinomial_lpmf(array[] int counts, vector theta) {
-  require_size("the array of counts", size(counts), rows(theta));
-  require_simplex("the probabilities", theta);
-  real total = lgamma(sum(counts) + 1.0);
-  for (k in 1:rows(theta)) {
-    require_nonnegative("each count", counts[k]);
-    total += lmultiply(counts[k], theta[k]) - lgamma(counts[k] + 1.0);
-  }
-  return total;
-}

@@ -30,13 +30,32 @@ real multi_normal_prec_lpdf(array[] vector y, array[] vector mu, matrix precisio
          + size(y) * (sum(log(diagonal(factor))) - rows(factor) * log_sqrt_two_pi());
 }
 
-vector multi_normal_cholesky_rng(vector mu, matrix factor) {
-  vector[cols(factor)] z;
-  for (k in 1:cols(factor)) z[k] = draw_normal();
-  for (x in mu) require_finite("the mean", x);
-  return mu + factor * z;
+array[] vector multi_normal_cholesky_rng(array[] vector mu, matrix factor) {
+  array[size(mu)] vector[rows(factor)] draws;
+  for (i in 1:size(mu)) {
+    for (x in mu[i]) require_finite("the mean", x);
+    draws[i] = mu[i] + factor * draw_normals(cols(factor));
+  }
+  return draws;
 }
 
-vector multi_normal_cholesky_rng(row_vector mu, matrix factor) { return multi_normal_cholesky_rng(mu', factor); }
-vector multi_normal_rng(vector mu, matrix covariance) { return multi_normal_cholesky_rng(mu, cholesky_decompose(covariance)); }
-vector multi_normal_rng(row_vector mu, matrix covariance) { return multi_normal_rng(mu', covariance); }
+array[] vector multi_normal_rng(array[] vector mu, matrix covariance) {
+  return multi_normal_cholesky_rng(mu, cholesky_decompose(covariance));
+}
+
+vector draw_normals(int n) {
+  vector[n] z;
+  for (k in 1:n) z[k] = draw_normal();
+  return z;
+}
+
+// Each row of y is normal about zero, with the kernel matrix over that row's w as its covariance.
+real multi_gp_cholesky_lpdf(matrix y, matrix factor, vector w) {
+  require_size("the vector of inverse scales", rows(w), rows(y));
+  for (x in w) require_positive_finite("each inverse scale", x);
+  for (x in y) require_finite("the variate", x);
+  return 0.5 * (cols(y) * sum(log(w)) - dot_product(columns_dot_self(mdivide_left_tri_low(factor, y')), w))
+         - rows(y) * (sum(log(diagonal(factor))) + cols(y) * log_sqrt_two_pi());
+}
+
+real multi_gp_lpdf(matrix y, matrix kernel, vector w) { return multi_gp_cholesky_lpdf(y, cholesky_decompose(kernel), w); }
