@@ -46,6 +46,13 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
         return Finish(procedure, null, fusesProducts: false);
     }
 
+    /// <summary>Code for a function that a solver calls. Nothing is run ahead, since the solver may recover from a rejection.</summary>
+    public Executable CompileCallback(Procedure procedure, Buffer? withRespectTo)
+    {
+        Simplify(procedure);
+        return Finish(procedure, withRespectTo, fusesProducts: false);
+    }
+
     /// <summary>Compiles and runs code that has neither input nor output.</summary>
     /// <returns>The sum of its terms; null if a deferred fault stopped it.</returns>
     /// <exception cref="InputException">It fails.</exception>

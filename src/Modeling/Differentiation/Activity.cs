@@ -7,7 +7,7 @@ namespace Catena.Modeling.Differentiation;
 /// </summary>
 internal sealed class Activity
 {
-    private readonly HashSet<object> active;
+    private readonly HashSet<object> varied, active;
     private readonly HashSet<Block> blocksWithWork = [];
 
     /// <param name="root">The procedure's body.</param>
@@ -30,14 +30,18 @@ internal sealed class Activity
             }
         }
 
-        active = Reachable(source is null ? [] : [source], forward);
-        active.IntersectWith(Reachable(sinks, backward));
+        varied = Reachable(source is null ? [] : [source], forward);
+        active = Reachable(sinks, backward);
+        active.IntersectWith(varied);
         foreach (Node node in nodes.Where(HasAdjointWork))
         {
             for (Block? block = node.Parent; block is not null && blocksWithWork.Add(block);)
                 block = block.Parent;
         }
     }
+
+    /// <summary>Whether the value depends on the parameters, whatever it reaches.</summary>
+    public bool Varies(Node value) => varied.Contains(value);
 
     public bool IsActive(Node value) => active.Contains(value);
 

@@ -67,6 +67,9 @@ internal sealed class ForwardSweep : Rewriter
             case { Op: Op.Chain }:
                 Bind(node, Map(node[0]));
                 break;
+            case Apply probe when probe.Function == Primitive.Varies:
+                Bind(node, Builder.Real(Plan.Activity.Varies(probe[0]) ? 1 : 0));
+                break;
             case ProcedureCall call:
                 Bind(node, Builder.Call(derivation.Callee(call).Forward, call.Frame, Map(call[0])));
                 break;

@@ -13,6 +13,7 @@ internal sealed class Linker
     private readonly HashSet<PinnedMemory> constants = [];
     private readonly List<Fault> faults = [];
     private readonly List<string> texts = [];
+    private readonly List<IHostedRoutine> routines = [];
     private int workspaceLength;
 
     private Linker(int? vectorBits, bool fusesProducts) =>
@@ -35,7 +36,11 @@ internal sealed class Linker
         foreach (Procedure each in procedures)
             new MethodEmitter(linker, new MethodLayout(each, linker.Vectors?.Parts ?? 0), linker.methods[each]).EmitProcedure(each);
         Executable.EntryPoint entry = linker.methods[procedure].CreateDelegate<Executable.EntryPoint>();
-        return new Executable(entry, linker.workspaceLength, linker.faults, linker.texts, linker.constants);
+        return new Executable(entry, linker.workspaceLength, linker.faults, linker.texts, linker.constants)
+        {
+            Routines = linker.routines,
+            VectorBits = vectorBits,
+        };
     }
 
     public static DynamicMethod NewMethod(string name)
@@ -56,6 +61,12 @@ internal sealed class Linker
     {
         texts.Add(text);
         return texts.Count - 1;
+    }
+
+    public int IndexOf(IHostedRoutine routine)
+    {
+        routines.Add(routine);
+        return routines.Count - 1;
     }
 
     public nint AddressOf(PinnedMemory memory)

@@ -257,6 +257,8 @@ internal sealed class MethodEmitter
             }
         }
 
+        if (call is { IsReverse: false, Kernel.Hosted: { } routine })
+            il.Emit(OpCodes.Ldc_I4, linker.IndexOf(routine));
         il.Emit(OpCodes.Call, call.Method);
         if (call.Fault is null)
             il.Emit(OpCodes.Pop);

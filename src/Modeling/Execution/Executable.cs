@@ -21,5 +21,11 @@ internal sealed record Executable(
     /// </summary>
     public Executable? RowSetup { get; init; }
 
+    /// <summary>By the index that the code calls them with.</summary>
+    public IReadOnlyList<IHostedRoutine> Routines { get; init; } = [];
+
+    /// <summary>What the code was emitted for, and the code of its routines will be.</summary>
+    public int? VectorBits { get; init; }
+
     public delegate ExitCode EntryPoint(nint state, nint input, nint output, int argument);
 }

@@ -11,7 +11,7 @@ namespace Catena.Modeling.Execution;
 /// <summary>
 /// The memory in which one thread runs an <see cref="Executable"/>. Once the heap has grown to fit, a run allocates nothing.
 /// </summary>
-internal sealed unsafe class Machine : IDisposable
+internal sealed unsafe partial class Machine : IDisposable
 {
     private const int HeaderLength = MachineState.WorkspaceAt / sizeof(double);
     private const int FirstHeapLength = 1 << 14;
@@ -28,7 +28,8 @@ internal sealed unsafe class Machine : IDisposable
 
     public Machine(Executable code, Action<string>? print, CancellationToken cancellation)
     {
-        (this.code, this.cancellation) = (code, cancellation);
+        (this.code, this.print, this.cancellation) = (code, print, cancellation);
+        routines = new IRoutineState?[code.Routines.Count];
         memory = Reserve(HeaderLength + code.WorkspaceLength);
         state = (MachineState*)memory.Address;
         if (code.Texts.Count > 0)
@@ -54,7 +55,7 @@ internal sealed unsafe class Machine : IDisposable
     public Fault? Fault => exit > 0 ? code.Faults[(int)exit - 1] : null;
 
     /// <summary>That fault's message, with its place.</summary>
-    public string? Failure => Fault is { } fault ? Describe(fault) : null;
+    public string? Failure => Fault is { } fault ? failedRoutine?.Failure ?? Describe(fault) : null;
 
     /// <summary>Undoes what a run changed outside the machine, before it is repeated on a larger heap.</summary>
     public Action? Undo { get; init; }
@@ -74,8 +75,10 @@ internal sealed unsafe class Machine : IDisposable
             printed?.Start(isRepeat);
             state->Target = 0;
             state->HeapTop = 0;
+            BeginHosting();
             fixed (double* inputs = input, outputs = output)
                 exit = code.Entry((nint)state, (nint)inputs, (nint)outputs, 0);
+            EndHosting();
             if (exit == ExitCode.Done)
                 return true;
             if (!Recover())
@@ -88,6 +91,7 @@ internal sealed unsafe class Machine : IDisposable
     public void Dispose()
     {
         registration.Dispose();
+        Array.ForEach(routines, routine => routine?.Dispose());
         if (printedHandle.IsAllocated)
             printedHandle.Free();
     }
@@ -117,6 +121,7 @@ internal sealed unsafe class Machine : IDisposable
         }
 
         heapAdjoint?.Span.Clear();
+        thrown?.Throw();
         return exit switch
         {
             ExitCode.Cancelled => throw new OperationCanceledException(cancellation),

@@ -1,4 +1,5 @@
 using System.Reflection;
+using Catena.Modeling.Execution;
 
 namespace Catena.Modeling.Ir;
 
@@ -11,6 +12,9 @@ namespace Catena.Modeling.Ir;
 /// <param name="lengths">From the sizes, the length of each input and of the output.</param>
 internal sealed class Kernel(Type owner, Func<Builder, Node[], Node[]> lengths)
 {
+    /// <summary>If there is one, the forward routine takes its index among the executable's as a last argument.</summary>
+    public IHostedRoutine? Hosted { get; init; }
+
     public MethodInfo Forward => owner.GetMethod(nameof(Forward))!;
 
     public MethodInfo Reverse => owner.GetMethod(nameof(Reverse))!;

@@ -12,6 +12,9 @@ internal sealed class Primitive(string name, Delegate function)
 
     public delegate double Draw2(ref Rng rng, double a, double b);
 
+    /// <summary>One if its argument depends on what is being differentiated, and otherwise zero. Differentiation settles it.</summary>
+    public static Primitive Varies { get; } = new("varies", static (double _) => 0.0);
+
     public string Name { get; } = name;
 
     public MethodInfo Method => function.Method;

@@ -24,7 +24,7 @@ internal sealed partial class Lowerer
         {
             Method.ReduceSum => Mappings.ReduceSum(invocation, callback),
             Method.MapRect => Mappings.MapRect(invocation, callback),
-            _ => throw new InputException(call.Span, $"the function '{call.Name}' is not supported yet"),
+            _ => SolverCall.Lower(invocation, form, callback, compilation.Functions),
         };
     }
 }
