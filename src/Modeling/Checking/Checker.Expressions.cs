@@ -11,7 +11,7 @@ internal sealed partial class Checker
     private Expression CheckExpression(Expression expression)
     {
         Expression result = CheckTextOrExpression(expression);
-        return result.Type.IsNumeric
+        return result.Type != StanType.Text
             ? result
             : throw new InputException(result.Span, "text is allowed only in print, reject and fatal_error");
     }
@@ -21,7 +21,10 @@ internal sealed partial class Checker
         IntLiteral => expression with { Type = StanType.Int },
         RealLiteral => expression with { Type = StanType.Real },
         TextLiteral => expression with { Type = StanType.Text },
-        Variable variable => variable with { Type = Lookup(variable).Type },
+        ImaginaryLiteral => expression with { Type = StanType.Complex },
+        Variable variable => Composite.Of(variable with { Type = Lookup(variable).Type }),
+        Composite tuple => CheckTuple(tuple),
+        Member member => CheckMember(member),
         TargetValue => CheckTargetValue(expression),
         ArrayLiteral array => CheckArray(array),
         RowLiteral row => CheckRow(row),
@@ -93,10 +96,11 @@ internal sealed partial class Checker
     private RowLiteral CheckRow(RowLiteral row)
     {
         ImmutableArray<Expression> elements = [.. row.Elements.Select(CheckExpression)];
-        bool isMatrix = elements.Length > 0 && elements[0].Type == StanType.RowVector;
-        if (elements.FirstOrDefault(element => !element.Type.Fits(isMatrix ? StanType.RowVector : StanType.Real)) is { } misfit)
+        bool isMatrix = elements.Length > 0 && elements[0].Type.RealPart == StanType.RowVector;
+        if (elements.FirstOrDefault(element => !element.Type.RealPart.Fits(isMatrix ? StanType.RowVector : StanType.Real)) is { } misfit)
             throw new InputException(misfit.Span, $"[...] holds only scalars, or only row vectors, but this is {misfit.Type}");
-        return row with { Elements = elements, Type = isMatrix ? StanType.Matrix : StanType.RowVector };
+        StanType type = isMatrix ? StanType.Matrix : StanType.RowVector;
+        return row with { Elements = elements, Type = elements.Any(element => element.Type.IsComplex) ? type.AsComplex : type };
     }
 
     private Unary CheckUnary(Unary unary)
@@ -114,7 +118,7 @@ internal sealed partial class Checker
         StanType type = TypeRules.Of(binary.Operator, left, right) ?? throw new InputException(binary.Span,
             $"the operator {Operators.Symbol(binary.Operator)} does not apply to {left} and "
             + $"{right}{TypeRules.OperatorAdvice(binary.Operator, left, right)}");
-        BinaryOperator plain = left.IsScalar && right.IsScalar ? TypeRules.OnScalars(binary.Operator) : binary.Operator;
+        BinaryOperator plain = left.Rank + right.Rank == 0 ? TypeRules.OnScalars(binary.Operator) : binary.Operator;
         if (plain == BinaryOperator.Divide && type == StanType.Int)
         {
             Warn(binary.Span,

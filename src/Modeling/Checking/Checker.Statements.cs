@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using System.Diagnostics;
 using Catena.Modeling.Syntax;
 using Catena.Modeling.Text;
@@ -8,14 +9,16 @@ internal sealed partial class Checker
 {
     private int loopDepth;
 
+    private ImmutableArray<Statement> CheckSequence(IEnumerable<Statement> statements) =>
+        [.. statements.SelectMany(each => each is Declaration declaration ? CheckDeclarations(declaration) : [CheckStatement(each)])];
+
     private Statement CheckStatement(Statement statement) => statement switch
     {
-        Declaration declaration => CheckDeclaration(declaration),
         Assignment assignment => CheckAssignment(assignment),
         Sampling sampling => CheckSampling(sampling),
         TargetIncrement increment => CheckIncrement(increment),
         CallStatement call => CheckCallStatement(call),
-        Compound compound => Scoped(() => compound with { Statements = [.. compound.Statements.Select(CheckStatement)] }),
+        Compound compound => Scoped(() => compound with { Statements = CheckSequence(compound.Statements) }),
         IfStatement branch => branch with
         {
             Condition = CheckCondition(branch.Condition),
@@ -38,9 +41,10 @@ internal sealed partial class Checker
         _ => throw new UnreachableException(),
     };
 
-    private Assignment CheckAssignment(Assignment assignment)
+    /// <summary>The variable that a destination is a part of, if it may be assigned to.</summary>
+    private Symbol CheckPlace(Expression written, Expression destination)
     {
-        Expression destination = CheckExpression(assignment.Destination), root = destination;
+        Expression root = destination;
         while (root is Indexed indexed)
         {
             root = indexed.Container;
@@ -51,6 +55,8 @@ internal sealed partial class Checker
             }
         }
 
+        for (root = written; root is not Variable;)
+            root = Subtrees.Of(root).First();
         Symbol symbol = Lookup((Variable)root);
         string? reason = symbol.Role switch
         {
@@ -58,13 +64,18 @@ internal sealed partial class Checker
             Role.Argument or Role.DataArgument => "it is an argument of the function; copy it to a local variable",
             _ => symbol.Block == block ? null : $"it belongs to the {symbol.Block.Title()} block",
         };
-        if (reason is not null)
-            throw new InputException(root.Span, $"'{symbol.Name}' cannot be assigned to here: {reason}");
+        return reason is null ? symbol : throw new InputException(root.Span, $"'{symbol.Name}' cannot be assigned to here: {reason}");
+    }
 
+    private Assignment CheckAssignment(Assignment assignment)
+    {
+        Expression written = assignment.Destination, destination = CheckExpression(written);
+        string place = written is Composite ? CheckUnpacking(written, destination)
+            : $"{(written is Variable ? "" : "this part of ")}'{CheckPlace(written, destination).Name}'";
         Expression value = CheckExpression(assignment.Value);
         if (assignment.Operator is { } binary)
             value = TypeBinary(new Binary(assignment.Span, binary, destination, value));
-        RequireAssignable(value, destination.Type, destination is Variable ? $"'{symbol.Name}'" : $"this part of '{symbol.Name}'");
+        RequireAssignable(value, destination.Type, place);
         return new Assignment(assignment.Span, destination, null, value);
     }
 
@@ -83,7 +94,7 @@ internal sealed partial class Checker
         Call written = sampling.Distribution;
         string[] names = DensitiesOf(written);
         Expression variate = CheckArgument(sampling.Variate);
-        string name = variate.Type.Base == BaseType.Int ? names[^1] : names[0];
+        string name = variate.Type.Leaves.All(leaf => leaf.Base == BaseType.Int) ? names[^1] : names[0];
         Call density =
             Resolve(written with { Name = name, Arguments = [variate, .. written.Arguments.Select(CheckArgument)], HasBar = true });
         if (density.Type != StanType.Real)
@@ -98,7 +109,9 @@ internal sealed partial class Checker
             RequireJacobianAccess(increment.Span, "'jacobian +='");
         else
             RequireTargetAccess(increment.Span, "'target +='");
-        return increment with { Value = CheckExpression(increment.Value) };
+        Expression value = CheckExpression(increment.Value);
+        return value.Type.IsNumeric ? increment with { Value = value }
+            : throw new InputException(value.Span, $"only real values can be added to the log density, not {value.Type}");
     }
 
     private void RequireTargetAccess(SourceSpan at, string what)
@@ -118,12 +131,12 @@ internal sealed partial class Checker
     private ForEachStatement CheckForEach(ForEachStatement loop)
     {
         Expression container = CheckExpression(loop.Container);
-        if (container.Type.IsScalar)
+        if (container.Type.Rank == 0)
         {
             throw new InputException(container.Span,
                 $"a loop runs over a range such as 1:N, an array, a vector or a matrix, not {container.Type}");
         }
-        StanType element = container.Type.IsArray ? container.Type.ArrayOf(-1) : StanType.Real;
+        StanType element = TypeRules.ElementOf(container.Type);
         return loop with { Container = container, Body = CheckLoopBody(loop, loop.Body, loop.Variable, element) };
     }
 

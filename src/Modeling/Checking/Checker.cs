@@ -49,7 +49,7 @@ internal sealed partial class Checker
     private ImmutableArray<Statement> CheckBlock(ProgramBlock current, IEnumerable<Statement> statements)
     {
         (block, function) = (current, null);
-        return [.. statements.Select(CheckStatement)];
+        return CheckSequence(statements);
     }
 
     private ImmutableArray<FunctionDefinition> CheckFunctions(ImmutableArray<FunctionDefinition> all)
@@ -79,7 +79,7 @@ internal sealed partial class Checker
     private static void CheckHeading(FunctionDefinition definition)
     {
         string suffix = FunctionNames.Suffix(definition.Name);
-        BaseType? variate = definition.Parameters.FirstOrDefault()?.Type.Base;
+        BaseType? variate = definition.Parameters.FirstOrDefault()?.Type.Leaves.Max(leaf => leaf.Base);
         string? fault = suffix switch
         {
             _ when definition.Name is "reduce_sum" or "reduce_sum_static" => $"'{definition.Name}' is built in, and cannot be overloaded",
@@ -145,7 +145,6 @@ internal sealed partial class Checker
         Expression? initializer = declaration.Initializer is null ? null : CheckExpression(declaration.Initializer);
         if (initializer is not null)
             RequireAssignable(initializer, type.Unsized, $"'{declaration.Name}'");
-        Declare(declaration.Name, declaration.Span, type.Unsized, Role.Variable);
         return declaration with { Type = type, Initializer = initializer };
 
         Expression? Bound(Expression? written, string role)

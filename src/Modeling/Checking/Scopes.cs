@@ -42,7 +42,9 @@ internal sealed class Scopes
 
     public IEnumerable<string> Names => visible.Keys;
 
-    public Symbol? Find(string name) => visible.GetValueOrDefault(name);
+    /// <summary>For the name of a part, the whole variable.</summary>
+    public Symbol? Find(string name) =>
+        visible.GetValueOrDefault(name.IndexOf('.', StringComparison.Ordinal) is > 0 and var dot ? name[..dot] : name);
 
     /// <summary>The latest variable of this name that has gone out of scope.</summary>
     public Symbol? FindEnded(string name) => ended.GetValueOrDefault(name);

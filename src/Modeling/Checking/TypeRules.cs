@@ -9,11 +9,12 @@ namespace Catena.Modeling.Checking;
 internal static class TypeRules
 {
     /// <summary>The type that both promote to.</summary>
-    public static StanType? Common(StanType a, StanType b) => a.Fits(b) ? b : b.Fits(a) ? a : null;
+    public static StanType? Common(StanType a, StanType b) => a.Fits(b) ? b : b.Fits(a) ? a : a.IsTuple ? CommonTuple(a, b) : null;
 
     public static StanType? Of(UnaryOperator unary, StanType operand) => unary switch
     {
         UnaryOperator.Not => operand.IsScalar ? StanType.Int : null,
+        _ when operand.IsComposite => operand.IsComplex ? Of(unary, operand.RealPart)?.AsComplex : null,
         UnaryOperator.Transpose => operand switch
         {
             (Vector, 0) => StanType.RowVector,
@@ -26,6 +27,8 @@ internal static class TypeRules
 
     public static StanType? Of(BinaryOperator binary, StanType left, StanType right)
     {
+        if (left.IsComposite || right.IsComposite)
+            return left.IsTuple || right.IsTuple ? null : OfComplex(binary, left.RealPart, right.RealPart);
         StanType? elementwise = Common(left, right) ?? (left.IsScalar ? right : right.IsScalar ? left : null);
         bool scalars = left.IsScalar && right.IsScalar;
         return binary switch
@@ -54,6 +57,8 @@ internal static class TypeRules
     /// <summary>The type of an indexed container; there are no more subscripts than it has dimensions.</summary>
     public static StanType Of(StanType container, ImmutableArray<Subscript> subscripts)
     {
+        if (container.IsComplex)
+            return Of(container.RealPart, subscripts).AsComplex;
         int rank = container.ArrayRank;
         bool Drops(int dimension) => dimension < subscripts.Length && IsSingle(subscripts[dimension]);
         BaseType element = (container.Base, Drops(rank), Drops(rank + 1)) switch
@@ -63,8 +68,12 @@ internal static class TypeRules
             (Matrix, false, true) => Vector,
             _ => container.Base,
         };
-        return new StanType(element, rank - subscripts.Take(rank).Count(IsSingle));
+        return container with { Base = element, ArrayRank = rank - subscripts.Take(rank).Count(IsSingle) };
     }
+
+    /// <summary>The type of a loop's variable.</summary>
+    public static StanType ElementOf(StanType container) =>
+        container.IsArray ? container.ArrayOf(-1) : container.IsComplex ? StanType.Complex : StanType.Real;
 
     /// <summary>Whether a checked subscript removes its dimension.</summary>
     public static bool IsSingle(Subscript subscript) => subscript is PickSubscript { Index.Type.IsArray: false };
@@ -77,6 +86,7 @@ internal static class TypeRules
     public static string OperatorAdvice(BinaryOperator binary, StanType left, StanType right) => binary switch
     {
         Less or LessOrEqual or Greater or GreaterOrEqual or Equal or NotEqual or And or Or => "",
+        _ when left.IsTuple || right.IsTuple => "",
         Modulo when left.IsScalar && right.IsScalar => "; use fmod for reals",
         Modulo or IntegerDivide or LeftDivide => "",
         Power => "; use .^ for the power of each element",
@@ -97,4 +107,22 @@ internal static class TypeRules
         ((Int or Real, 0), (Vector, 0)) => "; fill a vector with rep_vector",
         _ => "",
     };
+
+    /// <summary>From the real types of operands of which one or both are complex.</summary>
+    private static StanType? OfComplex(BinaryOperator binary, StanType left, StanType right) => binary switch
+    {
+        Equal or NotEqual => Of(binary, left, right),
+        >= Less or Modulo or IntegerDivide or LeftDivide => null,
+        ElementMultiply => Of(Add, left, right)?.AsComplex,
+        Divide when left.IsScalar => Of(ElementDivide, left, right)?.AsComplex,
+        _ => Of(binary, left, right)?.AsComplex,
+    };
+
+    private static StanType? CommonTuple(StanType a, StanType b)
+    {
+        if (!b.IsTuple || a.ArrayRank != b.ArrayRank || a.Parts.Length != b.Parts.Length)
+            return null;
+        StanType[] members = [.. a.ArrayOf(-a.ArrayRank).Parts.Zip(b.ArrayOf(-b.ArrayRank).Parts, Common).OfType<StanType>()];
+        return members.Length == a.Parts.Length ? StanType.TupleOf(members).ArrayOf(a.ArrayRank) : null;
+    }
 }

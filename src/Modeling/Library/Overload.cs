@@ -14,6 +14,9 @@ internal sealed record Overload(string Name, Func<string> Form, Func<StanType[],
     /// <summary>What this form does with containers.</summary>
     public Mapping Mapping { get; init; }
 
+    /// <summary>Other forms are never offered a tuple or a complex value.</summary>
+    public bool TakesComposites { get; init; }
+
     /// <summary>A form with fixed types. Integer arguments are promoted before it sees them.</summary>
     public static Overload Exact(string name, StanType[] parameters, StanType result, Func<Invocation, Operand> lower)
     {
@@ -21,8 +24,13 @@ internal sealed record Overload(string Name, Func<string> Form, Func<StanType[],
         return new Overload(
             name,
             signature.ToString,
-            types => signature.Promotions(types) is { } promotions ? new Fit(result, promotions) : null,
-            call => lower(call with { Arguments = [.. call.Arguments.Zip(parameters, call.Containers.As)] }));
+            types => signature.Promotions(types) is { } promotions
+                ? new Fit(result, promotions + (Array.Exists(parameters, type => type.IsComplex) ? Fit.Complex : 0))
+                : null,
+            call => lower(call with { Arguments = [.. call.Arguments.Zip(parameters, call.Containers.As)] }))
+        {
+            TakesComposites = true,
+        };
     }
 
     /// <summary>A form for many types. It gives way to any exact one.</summary>
@@ -62,6 +70,9 @@ internal enum Mapping
 internal sealed record Fit(StanType Result, int Cost)
 {
     public const int Generic = 100;
+
+    /// <summary>Real arguments are made complex only if no real form takes them.</summary>
+    public const int Complex = 10_000;
 }
 
 /// <summary>A call of a library function that is being lowered.</summary>

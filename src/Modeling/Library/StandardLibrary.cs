@@ -58,12 +58,15 @@ internal sealed class StandardLibrary : IFunctionLibrary
         .. MatrixFunctions.Overloads(),
         .. LinearModels.Overloads(),
         .. DistributionPrimitives.Overloads(),
+        .. Composites.PartwiseFunctions.Overloads(),
+        .. Composites.ComplexArithmetic.Overloads(),
     ];
 
     private Overload[] Overloads(string name) =>
         overloads.GetOrAdd(name, key => [.. built[key], .. written[key].SelectMany(file => file[key])]);
 
     private Choice? Choose(string name, StanType[] types) => Overloads(name)
+        .Where(overload => overload.TakesComposites || !Array.Exists(types, type => type.IsComposite))
         .Select(overload => overload.Accepts(types) is { } fit ? new Choice(overload, fit) : null)
         .OfType<Choice>().MinBy(choice => choice.Fit.Cost);
 

@@ -33,6 +33,8 @@ internal sealed class Algebra(Builder builder, Containers containers)
 
     public Operand Transpose(Operand value)
     {
+        if (value.Type.IsComplex && Array.ConvertAll(value.Parts, Transpose) is var parts)
+            return Operand.Of(parts[0].Type.AsComplex, parts);
         if (value.Type.Base != BaseType.Matrix)
             return value with { Type = value.Type == StanType.Vector ? StanType.RowVector : StanType.Vector };
         Node[] sizes = [value.Sizes[1], value.Sizes[0]];

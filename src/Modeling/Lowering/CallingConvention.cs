@@ -26,7 +26,7 @@ internal sealed class CallingConvention(Lowerer lowerer, FunctionDefinition func
         Node start = builder.Allocate(frame, builder.Int(PositionOf(arguments.Length)));
         builder.Store(frame, start, builder.Add(lowerer.CallDepth, builder.Int(1)));
         for (int i = 0; i < arguments.Length; i++)
-            Write(frame, Slot(start, PositionOf(i)), arguments[i]);
+            Write(frame, Slot(start, PositionOf(i)), containers.As(arguments[i], function.Parameters[i].Type));
         SendTarget(frame, start);
         builder.Call(callee, frame, start);
         ReceiveTarget(frame, start);
@@ -58,11 +58,22 @@ internal sealed class CallingConvention(Lowerer lowerer, FunctionDefinition func
     }
 
     private int PositionOf(int argument) =>
-        ResultAt + 1 + function.Result.Rank + function.Parameters.Take(argument).Sum(parameter => 1 + parameter.Type.Rank);
+        ResultAt + Width(function.Result) + function.Parameters.Take(argument).Sum(parameter => Width(parameter.Type));
+
+    private static int Width(StanType type) => type.Leaves.Sum(leaf => 1 + leaf.Rank);
 
     private Node Slot(Node start, int position) => builder.Add(start, builder.Int(position));
 
     private void Write(Buffer frame, Node slot, Operand value)
+    {
+        foreach (Operand leaf in value.Leaves)
+        {
+            WriteLeaf(frame, slot, leaf);
+            slot = Slot(slot, Width(leaf.Type));
+        }
+    }
+
+    private void WriteLeaf(Buffer frame, Node slot, Operand value)
     {
         Node content = value.Rank == 0 ? value.Value : builder.Allocate(frame, containers.Length(value.Sizes));
         if (value.Rank > 0)
@@ -73,6 +84,12 @@ internal sealed class CallingConvention(Lowerer lowerer, FunctionDefinition func
     }
 
     private Operand Read(Buffer frame, Node slot, StanType type)
+    {
+        int end = 0;
+        return Operand.FromLeaves(type, leaf => ReadLeaf(frame, Slot(slot, (end += Width(leaf)) - Width(leaf)), leaf));
+    }
+
+    private Operand ReadLeaf(Buffer frame, Node slot, StanType type)
     {
         Node Size(int position) => containers.AsSize(builder.Convert(builder.Load(frame, Slot(slot, position)), ValueKind.Int));
         return containers.View(frame, type.Rank == 0 ? slot : Size(0), type, [.. Enumerable.Range(1, type.Rank).Select(Size)]);

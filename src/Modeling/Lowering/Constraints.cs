@@ -108,8 +108,13 @@ internal sealed class Constraints(Lowerer lowerer, Declaration declaration)
     public Operand Setting(Expression expression, Operand value)
     {
         Operand given = lowerer.Lower(expression);
+        int outer = value.Rank - given.Rank;
         for (int d = 0; d < given.Rank; d++)
-            containers.Match(given.Sizes[d], value.Sizes[d], site, "its constraint has size {}, but it has size {}");
+            containers.Match(given.Sizes[d], value.Sizes[outer + d], site, "its constraint has size {}, but it has size {}");
+
+        // The bounds of a member hold for each tuple of an array.
+        if (given.Rank > 0 && outer > 0)
+            return new Operand(value.Type.Promoted, value.Sizes, at => builder.Convert(given.At(at[outer..]), ValueKind.Real));
         return containers.As(given, given.Type.Promoted) with { Sizes = value.Sizes[..given.Rank] };
     }
 

@@ -82,11 +82,17 @@ internal sealed class Containers(Builder builder, bool isReentrant)
         };
     }
 
-    /// <summary>The value as a type of the same layout; integers become reals if that type has reals.</summary>
+    /// <summary>The value as a type of the same layout; its elements are promoted as that type needs.</summary>
     public Operand As(Operand value, StanType type)
     {
         if (value.Type == type)
             return value;
+        if (type.IsComposite)
+        {
+            return value.Type.IsComposite ? value.MapParts(type, As)
+                : Operand.Of(type, As(value, type.RealPart), new Operand(type.RealPart, value.Sizes, _ => builder.Real(0)));
+        }
+
         ValueKind kind = Operand.KindOf(type);
         if (value.Rank == 0)
             return Operand.Scalar(builder.Convert(value.Value, kind));
@@ -99,13 +105,17 @@ internal sealed class Containers(Builder builder, bool isReentrant)
     }
 
     /// <summary>The value, computed now unless it is in memory already: for elements that will be read more than once.</summary>
-    public Operand Computed(Operand value) => value.Rank == 0 || value.Storage is not null ? value : CopyOf(value);
+    public Operand Computed(Operand value) =>
+        value.Type.IsComposite ? value.MapParts(value.Type, (part, _) => Computed(part))
+        : value.Rank == 0 || value.Storage is not null ? value : CopyOf(value);
 
     /// <summary>The value in consecutive memory.</summary>
     public Operand Dense(Operand value) => value.Storage?.Start is not null ? value : CopyOf(value);
 
     public Operand CopyOf(Operand value)
     {
+        if (value.Type.IsComposite)
+            return value.MapParts(value.Type, (part, _) => CopyOf(part));
         if (value.Rank == 0)
             return value;
         Operand copy = Allocate("temporary", value.Type, value.Sizes);
@@ -126,6 +136,8 @@ internal sealed class Containers(Builder builder, bool isReentrant)
     /// <summary>All elements in storage order, as one dimension.</summary>
     public Operand Flattened(Operand value, StanType type)
     {
+        if (value.Type.IsComplex)
+            return value.MapParts(type.AsComplex, Flattened);
         if (value.Rank == 1)
             return As(value, type);
         Node[] length = [Length(value.Sizes)];

@@ -27,6 +27,8 @@ internal sealed class Frame
     {
         Cells.Remove(name);
         Values[name] = value;
+        for (int i = 0; i < value.Parts.Length; i++)
+            Bind(value.Type.NameOfPart(name, i), value.Parts[i]);
     }
 }
 

@@ -40,11 +40,15 @@ internal sealed class Indexing(Builder builder, Containers containers)
     {
         { IsArray: true } type => type.ArrayOf(-1),
         { Base: BaseType.Matrix } => StanType.RowVector,
+        { Base: BaseType.ComplexMatrix } => StanType.RowVector.AsComplex,
+        { IsComplex: true } => StanType.Complex,
         _ => StanType.Real,
     });
 
     public Operand Apply(Operand source, Selection[] leading, StanType type)
     {
+        if (type.IsComposite)
+            return source.MapParts(type, (part, partType) => Apply(part, leading, partType));
         Selection[] selections = [.. leading, .. source.Sizes.Skip(leading.Length).Select(Selection.All)];
         Node[] sizes = [.. selections.Select(selection => selection.Count).OfType<Node>()];
         Node[] SourceIndices(Node[] at)

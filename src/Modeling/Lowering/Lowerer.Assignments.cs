@@ -41,6 +41,12 @@ internal sealed partial class Lowerer
 
     private void Assign(Assignment assignment)
     {
+        if (assignment.Destination.Type is { IsComposite: true } type)
+        {
+            AssignParts(assignment.Destination, Containers.CopyOf(Containers.As(Lower(assignment.Value), type)), SiteOf(assignment.Span));
+            return;
+        }
+
         string name = SyntaxQueries.RootOf(assignment.Destination);
         if (Frame.Cells.TryGetValue(name, out Buffer? cell))
         {
@@ -62,6 +68,37 @@ internal sealed partial class Lowerer
         if (!IsSafeInPlace(assignment.Value, assignment.Destination, name))
             value = Containers.CopyOf(value);
         Store(Destination(assignment.Destination, name), value, SiteOf(assignment.Span));
+    }
+
+    /// <summary>Stores a value that shares no memory with any variable. Each index is evaluated once, for all the parts.</summary>
+    private void AssignParts(Expression destination, Operand value, Site site)
+    {
+        if (destination is Composite composite)
+        {
+            foreach ((Expression place, Operand part) in composite.Parts.Zip(value.Parts))
+                AssignParts(place, part, site);
+        }
+        else if (destination is Indexed indexed)
+        {
+            Operand container = Lower(indexed.Container);
+            Selection[] selections = Selections(container, indexed, copyIndices: true);
+            foreach ((Operand place, Operand leaf) in container.Leaves.Zip(value.Leaves))
+            {
+                Storage storage = place.Storage!;
+                if (leaf.Rank > 0)
+                    Store(Indexing.Apply(place, selections, leaf.Type), leaf, site);
+                else
+                    Builder.Store(storage.Buffer, storage.IndexOf([.. selections.Select(each => each.Index(Builder.Int(0)))]), leaf.Value);
+            }
+        }
+        else if (value.Rank == 0)
+        {
+            Builder.Store(Frame.Cells[SyntaxQueries.RootOf(destination)], value.Value);
+        }
+        else
+        {
+            Store(Lower(destination), value, site);
+        }
     }
 
     /// <summary><c>x = x + e</c> stays an addition to x, so that a loop of them is recognised as a sum.</summary>

@@ -1,5 +1,7 @@
 using System.Collections.Immutable;
 using Catena.Modeling.Ir;
+using Catena.Modeling.Library;
+using Catena.Modeling.Library.Composites;
 using Catena.Modeling.Syntax;
 
 namespace Catena.Modeling.Lowering;
@@ -10,6 +12,10 @@ internal sealed partial class Lowerer
     {
         IntLiteral literal => Operand.Scalar(Builder.Int(literal.Value)),
         RealLiteral literal => Operand.Scalar(Builder.Real(literal.Value)),
+        ImaginaryLiteral literal =>
+            Operand.Of(StanType.Complex, Operand.Scalar(Builder.Real(0)), Operand.Scalar(Builder.Real(literal.Value))),
+        Composite composite => Operand.Of(composite.Type, [.. composite.Parts.Select(Lower)]),
+        Member member => Lower(member.Tuple).Parts[member.Index],
         TextLiteral literal => Operand.OfText(literal.Value),
         Variable variable => Read(variable.Name),
         TargetValue => Operand.Scalar(Builder.Load(Containers.RunningTarget!)),
@@ -31,6 +37,8 @@ internal sealed partial class Lowerer
     /// <summary>A binary operator other than <c>&amp;&amp;</c> and <c>||</c>, whose result has the given type.</summary>
     public Operand Operate(BinaryOperator binary, Operand left, Operand right, StanType type, Site site) => binary switch
     {
+        _ when left.Type.IsComplex || right.Type.IsComplex =>
+            ComplexArithmetic.Operate(binary, new Invocation(this, site, [left, right], type)),
         BinaryOperator.Multiply when left.Rank > 0 && right.Rank > 0 => Algebra.Multiply(left, right, type, site),
         BinaryOperator.Divide when right.Rank > 0 => CallLibrary("mdivide_right", site, left, right),
         BinaryOperator.LeftDivide => Algebra.Solve(left, right, isLower: false, site),
@@ -70,8 +78,12 @@ internal sealed partial class Lowerer
         UnaryOperator.Plus => Lower(unary.Operand),
         UnaryOperator.Not => Truth(Builder.Not(Condition(unary.Operand))),
         UnaryOperator.Transpose => Algebra.Transpose(Lower(unary.Operand)),
-        _ => Containers.Map(unary.Type, [Lower(unary.Operand)], SiteOf(unary.Span), x => Builder.Negate(x[0])),
+        _ => Negate(Lower(unary.Operand), SiteOf(unary.Span)),
     };
+
+    private Operand Negate(Operand value, Site site) => value.Type.IsComplex
+        ? value.MapParts(value.Type, (part, _) => Negate(part, site))
+        : Containers.Map(value.Type, [value], site, x => Builder.Negate(x[0]));
 
     private Operand LowerLogical(Binary logical)
     {
@@ -102,15 +114,22 @@ internal sealed partial class Lowerer
         return result.Value;
     }
 
-    private Operand LowerLiteral(Expression literal, ImmutableArray<Expression> elements)
+    private Operand LowerLiteral(Expression literal, ImmutableArray<Expression> elements) =>
+        Stack([.. elements.Select(Lower)], literal.Type, SiteOf(literal.Span));
+
+    private Operand Stack(Operand[] values, StanType type, Site site)
     {
-        Site site = SiteOf(literal.Span);
-        Operand[] values = [.. elements.Select(Lower)];
+        if (type.IsComposite)
+        {
+            Operand[] whole = Array.ConvertAll(values, value => Containers.As(value, type.IsTuple ? type.ArrayOf(-1) : value.Type.AsComplex));
+            return Operand.Of(type, [.. type.Parts.Select((part, i) => Stack([.. whole.Select(value => value.Parts[i])], part, site))]);
+        }
+
         Node[] inner = values.Select(value => value.Sizes).DefaultIfEmpty([])
             .Aggregate((a, b) =>
                 [.. a.Zip(b, (x, y) => Containers.Match(x, y, site, "the elements must have equal sizes, but have {} and {}"))]);
         Operand result =
-            Containers.Allocate("literal", literal.Type, Containers.CheckedSizes([Builder.Int(values.Length), .. inner], site));
+            Containers.Allocate("literal", type, Containers.CheckedSizes([Builder.Int(values.Length), .. inner], site));
         for (int i = 0; i < values.Length; i++)
         {
             if (inner.Length == 0)

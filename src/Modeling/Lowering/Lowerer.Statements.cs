@@ -114,7 +114,7 @@ internal sealed partial class Lowerer
         container = SyntaxQueries.Assigned(loop.Body).Any(name => SyntaxQueries.Mentions(loop.Container, name))
             ? Containers.CopyOf(container)
             : Containers.Computed(container);
-        if (container.Type == StanType.Matrix)
+        if (container.Type.RealPart == StanType.Matrix)
             container = Containers.Flattened(container, StanType.Vector);
         Iterate(container.Sizes[0], loop.Body, i => Frame.Bind(loop.Variable, Indexing.Element(container, i)));
     }

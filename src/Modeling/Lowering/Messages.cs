@@ -13,7 +13,7 @@ internal sealed class Messages(Lowerer lowerer)
     public void Lower(MessageKind kind, Operand[] parts, Site site)
     {
         bool isFatal = kind == MessageKind.FatalError;
-        if (kind != MessageKind.Print && Array.TrueForAll(parts, part => part.Rank == 0)
+        if (kind != MessageKind.Print && Array.TrueForAll(parts, part => part.Rank == 0 && !part.Type.IsComposite)
             && parts.Count(part => part.Text is null) <= Check.MaxValues)
         {
             Fail(parts, site, isFatal);
@@ -56,6 +56,18 @@ internal sealed class Messages(Lowerer lowerer)
 
     private void Print(Operand value)
     {
+        if (value is { Rank: 0, Type.IsComposite: true })
+        {
+            foreach ((int i, Operand part) in value.Parts.Index())
+            {
+                builder.Print(i == 0 ? "(" : ",", endsLine: false);
+                Print(part);
+            }
+
+            builder.Print(")", endsLine: false);
+            return;
+        }
+
         if (value.Rank == 0)
         {
             builder.Print(value.Text ?? "", endsLine: false, value.Text is null ? [builder.Convert(value.Value, ValueKind.Real)] : []);

@@ -28,11 +28,26 @@ internal sealed record Operand(StanType Type, Node[] Sizes, Func<Node[], Node> A
     /// <summary>The content of a string.</summary>
     public string? Text { get; init; }
 
+    /// <summary>A tuple's or complex value's <see cref="StanType.Parts"/>. It has no elements of its own.</summary>
+    public Operand[] Parts { get; init; } = [];
+
+    public IEnumerable<Operand> Leaves => Type.IsComposite ? Parts.SelectMany(part => part.Leaves) : [this];
+
     public int Rank => Sizes.Length;
 
     public Node Value => At([]);
 
     public static Operand Scalar(Node value) => new(value.Kind == ValueKind.Real ? StanType.Real : StanType.Int, [], _ => value);
+
+    public static Operand Of(StanType type, params Operand[] parts) =>
+        Void with { Type = type, Sizes = parts[0].Sizes[..type.Rank], Parts = parts };
+
+    /// <summary>A value of any type, from a function that makes each leaf in turn.</summary>
+    public static Operand FromLeaves(StanType type, Func<StanType, Operand> leaf) =>
+        type.IsComposite ? Of(type, [.. type.Parts.Select(part => FromLeaves(part, leaf))]) : leaf(type);
+
+    /// <summary>The value of the given type whose parts are made from this one's.</summary>
+    public Operand MapParts(StanType type, Func<Operand, StanType, Operand> map) => Of(type, [.. Parts.Zip(type.Parts, map)]);
 
     public static Operand OfText(string text) => Void with { Type = StanType.Text, Text = text };
 

@@ -20,8 +20,16 @@ internal static class SyntaxQueries
     public static string RootOf(Expression destination) =>
         destination is Indexed indexed ? RootOf(indexed.Container) : ((Variable)destination).Name;
 
+    /// <summary>The same for a destination that may have parts.</summary>
+    public static IEnumerable<string> RootsOf(Expression destination) => destination switch
+    {
+        Composite composite => composite.Parts.SelectMany(RootsOf),
+        Indexed indexed => RootsOf(indexed.Container),
+        _ => [RootOf(destination)],
+    };
+
     public static HashSet<string> Assigned(Statement root) =>
-        [.. Statements(root).OfType<Assignment>().Select(assignment => RootOf(assignment.Destination))];
+        [.. Statements(root).OfType<Assignment>().SelectMany(assignment => RootsOf(assignment.Destination))];
 
     /// <summary>Whether the statement can skip what follows it: by returning, or by leaving an iteration of a loop around it.</summary>
     public static bool MayJump(Statement? statement) => MayLeave(statement, orContinue: true);

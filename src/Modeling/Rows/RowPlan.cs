@@ -37,6 +37,7 @@ internal sealed record RowPlan
     /// <exception cref="InputException">The program is not a sum over these rows.</exception>
     public static RowPlan Of(ProgramSyntax syntax, string count)
     {
+        RefuseComposites(syntax);
         RowAnalyser analyser = new(syntax, count);
         ImmutableArray<Declaration> data = [.. syntax.Data.Select(each => analyser.AddData(each) ? each : Unconstrained(each))];
         ImmutableArray<Declaration> rowData = [.. data.Where(each => analyser.FormOf(each.Name) is { HasRows: true })];
@@ -106,6 +107,21 @@ internal sealed record RowPlan
 
     public static Declaration Unconstrained(Declaration declaration) =>
         declaration with { Type = new DeclaredType(declaration.Type.Unsized, declaration.Type.Sizes, Structure.None) };
+
+    /// <summary>The analysis and the slicing know only of values that have one part.</summary>
+    private static void RefuseComposites(ProgramSyntax syntax)
+    {
+        Statement[] code =
+        [
+            .. syntax.Functions.Select(function => function.Body!), .. syntax.Data, .. syntax.TransformedData, .. syntax.Parameters,
+            .. syntax.TransformedParameters, .. syntax.Model, .. syntax.GeneratedQuantities,
+        ];
+        SourceSpan? found = code.SelectMany(SyntaxQueries.Statements).FirstOrDefault(each => each is Declaration { Whole: not null })?.Span
+            ?? code.SelectMany(SyntaxQueries.Expressions).FirstOrDefault(each => each.Type.IsComposite)?.Span
+            ?? syntax.Functions.SelectMany(function => function.Parameters).FirstOrDefault(each => each.Type.IsComposite)?.Span;
+        if (found is { } at)
+            throw new InputException(at, "a program with tuples or complex numbers cannot be split by rows; use real variables");
+    }
 
     private static HashSet<string> Mentioned(IEnumerable<Statement> code) =>
         [.. code.SelectMany(SyntaxQueries.Expressions).OfType<Variable>().Select(variable => variable.Name)];

@@ -34,6 +34,13 @@ internal sealed record DeclaredType(StanType Unsized, ImmutableArray<Expression>
     public Expression? Offset { get; init; }
 
     public Expression? Multiplier { get; init; }
+
+    /// <summary>Of a tuple.</summary>
+    public ImmutableArray<DeclaredType> Members { get; init; } = [];
+
+    /// <summary>An array of this type.</summary>
+    public DeclaredType Inside(ImmutableArray<Expression> dimensions) =>
+        this with { Unsized = Unsized.ArrayOf(dimensions.Length), Sizes = [.. dimensions, .. Sizes] };
 }
 
 internal sealed record FunctionParameter(SourceSpan Span, string Name, StanType Type, bool IsDataOnly);

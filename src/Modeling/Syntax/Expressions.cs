@@ -13,6 +13,27 @@ internal sealed record IntLiteral(SourceSpan Span, int Value) : Expression(Span)
 
 internal sealed record RealLiteral(SourceSpan Span, double Value) : Expression(Span);
 
+internal sealed record ImaginaryLiteral(SourceSpan Span, double Value) : Expression(Span);
+
+/// <summary><c>(a, b)</c>. The checker also writes any tuple or complex variable as this, of the variables that hold its parts.</summary>
+internal sealed record Composite(SourceSpan Span, ImmutableArray<Expression> Parts) : Expression(Span)
+{
+    public bool IsVariable { get; init; }
+
+    /// <summary>A typed variable, as its parts if it has any.</summary>
+    public static Expression Of(Variable variable) => variable.Type is { IsComposite: true } type
+        ? new Composite(variable.Span, [.. type.Parts.Select((part, i) =>
+            Of(new Variable(variable.Span, type.NameOfPart(variable.Name, i)) { Type = part }))])
+        {
+            Type = type,
+            IsVariable = true,
+        }
+        : variable;
+}
+
+/// <summary><c>t.1</c>, whose <paramref name="Index"/> is 0.</summary>
+internal sealed record Member(SourceSpan Span, Expression Tuple, int Index) : Expression(Span);
+
 internal sealed record TextLiteral(SourceSpan Span, string Value) : Expression(Span);
 
 /// <summary>A variable. Stan forbids shadowing, so the name identifies it within its function or program.</summary>

@@ -7,6 +7,7 @@ internal enum TokenKind
     Word,
     Integer,
     Real,
+    Imaginary,
     String,
     Symbol,
     End,
@@ -107,9 +108,8 @@ internal sealed class Lexer(SourceSpan stretch, List<OldForm> oldForms)
         int end = position;
         SkipWord();
         return position == end ? (end == endOfDigits ? TokenKind.Integer : TokenKind.Real)
-            : throw Error(start, position - start, text[end..position] == "i"
-                ? "complex numbers are not supported yet"
-                : $"{Printable.Quote(text.AsSpan(start..position))} is neither a number nor a name");
+            : text[end..position] == "i" ? TokenKind.Imaginary
+            : throw Error(start, position - start, $"{Printable.Quote(text.AsSpan(start..position))} is neither a number nor a name");
     }
 
     /// <summary>Digits may be grouped, as in <c>1_000</c>.</summary>

@@ -13,6 +13,10 @@ internal sealed partial class Parser
         ["vector"] = new(BaseType.Vector, Structure.None, 1, 1),
         ["row_vector"] = new(BaseType.RowVector, Structure.None, 1, 1),
         ["matrix"] = new(BaseType.Matrix, Structure.None, 2, 2),
+        ["complex"] = new(BaseType.Complex, Structure.None, 0, 0),
+        ["complex_vector"] = new(BaseType.ComplexVector, Structure.None, 1, 1),
+        ["complex_row_vector"] = new(BaseType.ComplexRowVector, Structure.None, 1, 1),
+        ["complex_matrix"] = new(BaseType.ComplexMatrix, Structure.None, 2, 2),
         ["simplex"] = new(BaseType.Vector, Structure.Simplex, 1, 1),
         ["unit_vector"] = new(BaseType.Vector, Structure.UnitVector, 1, 1),
         ["sum_to_zero_vector"] = new(BaseType.Vector, Structure.SumToZeroVector, 1, 1),
@@ -29,9 +33,9 @@ internal sealed partial class Parser
 
     private bool hasVariableNamedJacobian;
 
-    private static bool IsTypeWord(string word) => word is "array" or "tuple" || IsComplexType(word) || TypeKeywords.ContainsKey(word);
+    private int tupleDepth;
 
-    private static bool IsComplexType(string word) => word is "complex" or "complex_vector" or "complex_row_vector" or "complex_matrix";
+    private static bool IsTypeWord(string word) => word is "array" or "tuple" || TypeKeywords.ContainsKey(word);
 
     private ImmutableArray<Declaration> Declarations(string block) => Braced<Declaration>(declarations =>
     {
@@ -62,21 +66,42 @@ internal sealed partial class Parser
             if (At("[") && !dimensions.IsEmpty)
                 throw new InputException(Current.Span, "give all of an array's sizes in 'array[...]'");
             ImmutableArray<Expression> sizes = At("[") ? Sizes("the array's sizes") : dimensions;
-            DeclaredType type = element with { Unsized = element.Unsized.ArrayOf(sizes.Length), Sizes = [.. sizes, .. element.Sizes] };
-            return new Declaration(name.Span, name.Text, type, Accept("=") ? Expression() : null);
+            return new Declaration(name.Span, name.Text, element.Inside(sizes), Accept("=") ? Expression() : null);
         });
         EndStatement();
         return declarations;
     }
 
+    private ImmutableArray<T> TupleMembers<T>(Func<T> readMember)
+    {
+        SourceSpan start = Previous.Span;
+        if (++tupleDepth > MaxDimensions)
+            throw new InputException(start, $"tuples may be nested at most {MaxDimensions} deep");
+        Expect("(", " and the types of the tuple's members");
+        List<T> members = Separated(readMember);
+        Expect(")", " or ',' after a member");
+        tupleDepth--;
+        return members.Count > 1 ? [.. members] : throw new InputException(From(start), "a tuple has at least two members");
+    }
+
     private DeclaredType SizedType()
     {
+        if (Accept("tuple"))
+        {
+            ImmutableArray<DeclaredType> members = TupleMembers(() =>
+            {
+                ImmutableArray<Expression> dimensions = Accept("array") ? Sizes("the array's sizes") : [];
+                return SizedType().Inside(dimensions);
+            });
+            return new DeclaredType(StanType.TupleOf(members.Select(member => member.Unsized)), [], Structure.None) { Members = members };
+        }
+
         Token word = Current;
         TypeKeyword keyword = Keyword();
         var type = new DeclaredType(new StanType(keyword.Base), [], keyword.Structure);
         if (At("<"))
         {
-            type = keyword.Structure == Structure.None
+            type = keyword.Structure == Structure.None && !type.Unsized.IsComplex
                 ? Bounds(type)
                 : throw new InputException(Current.Span, $"{word.Text} takes no bounds");
         }
@@ -97,8 +122,6 @@ internal sealed partial class Parser
 
     private TypeKeyword Keyword()
     {
-        if (At("tuple") || IsComplexType(Current.Text))
-            throw new InputException(Current.Span, $"the type '{Current.Text}' is not supported yet");
         TypeKeyword keyword = TypeKeywords.GetValueOrDefault(Current.Text) ?? throw ExpectedType("");
         next++;
         return keyword;
@@ -172,6 +195,8 @@ internal sealed partial class Parser
     private StanType UnsizedType()
     {
         int rank = Accept("array") ? UnsizedDimensions() : 0;
+        if (Accept("tuple"))
+            return StanType.TupleOf(TupleMembers(UnsizedType)).ArrayOf(rank);
         Token word = Current;
         TypeKeyword keyword = Keyword();
         if (keyword.Structure != Structure.None || At("<"))

@@ -88,10 +88,12 @@ internal sealed partial class Parser
                 Expect("]", " or ',' after an index");
                 result = Node(new Indexed(From(start), result, [.. subscripts]), [result, .. subscripts.SelectMany(Subtrees.Of)]);
             }
-            else if (Current is { Kind: TokenKind.Real, Text: ['.', ..] } && Current.Span.Start == Previous.Span.End
-                && result is Variable or Indexed or Syntax.Call)
+            else if (Current is { Kind: TokenKind.Real, Text: ['.', ..] } && Current.Span.Start == Previous.Span.End)
             {
-                throw Tuples(Current.Span);
+                Token number = tokens[next++];
+                result = int.TryParse(number.Text.AsSpan(1), NumberStyles.None, CultureInfo.InvariantCulture, out int index) && index > 0
+                    ? Node(new Member(From(start), result, index - 1), result)
+                    : throw new InputException(number.Span, "the members of a tuple are .1, .2 and so on");
             }
             else
             {
@@ -121,6 +123,9 @@ internal sealed partial class Parser
             case { Kind: TokenKind.Real }:
                 next++;
                 return new RealLiteral(token.Span, double.Parse(Digits(token), CultureInfo.InvariantCulture));
+            case { Kind: TokenKind.Imaginary }:
+                next++;
+                return new ImaginaryLiteral(token.Span, double.Parse(Digits(token).AsSpan(..^1), CultureInfo.InvariantCulture));
             case { Kind: TokenKind.String }:
                 next++;
                 return new TextLiteral(token.Span, token.Text[1..^1]);
@@ -132,11 +137,9 @@ internal sealed partial class Parser
                 return Following.Text == "(" ? Call() : new Variable(tokens[next++].Span, token.Text);
             case { Text: "(" }:
                 next++;
-                Expression inner = Expression();
-                if (At(","))
-                    throw Tuples(token.Span);
+                List<Expression> inner = Separated(Expression);
                 Expect(")");
-                return inner;
+                return inner is [var only] ? only : Node(new Composite(From(token.Span), [.. inner]), inner);
             case { Text: "{" or "[" }:
                 return Literal();
             default:
@@ -187,6 +190,4 @@ internal sealed partial class Parser
     }
 
     private static string Digits(Token number) => number.Text.Replace("_", "", StringComparison.Ordinal);
-
-    private static InputException Tuples(SourceSpan at) => new(at, "tuples are not supported yet");
 }

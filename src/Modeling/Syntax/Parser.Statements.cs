@@ -132,10 +132,7 @@ internal sealed partial class Parser
             oldForms.Add(new OldForm(tokens[next++].Span, "<-", "="));
         if (Previous.Text == "<" || Current.Text is "=" or "+=" or "-=" or "*=" or "/=" or ".*=" or "./=")
         {
-            Expression root = left;
-            while (root is Indexed indexed)
-                root = indexed.Container;
-            if (root is not Variable)
+            if (!(left is Composite ? At("=") && IsUnpacking(left) : IsPlace(left)))
                 throw new InputException(left.Span, "only a variable, or an indexed part of one, can be assigned to");
             BinaryOperator? binary = Operators.Find(tokens[next++].Text[..^1])?.Operator;
             return new Assignment(start, left, binary, Expression());
@@ -143,6 +140,10 @@ internal sealed partial class Parser
 
         return left is Call call ? new CallStatement(start, call) : throw Expected("'=' or '~'");
     }
+
+    private static bool IsPlace(Expression left) => left is Variable || (left is Indexed or Member && IsPlace(Subtrees.Of(left).First()));
+
+    private static bool IsUnpacking(Expression left) => left is Composite tuple ? tuple.Parts.All(IsUnpacking) : IsPlace(left);
 
     private Sampling Sampling(Expression variate)
     {

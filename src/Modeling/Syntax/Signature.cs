@@ -9,10 +9,10 @@ namespace Catena.Modeling.Syntax;
 /// <param name="IsUserDefined">Whether the program's functions block defines it.</param>
 internal sealed record Signature(string Name, ImmutableArray<StanType> Parameters, StanType Result, bool IsUserDefined)
 {
-    /// <summary>How many arguments need promotion from integer to real; null when the arguments do not fit.</summary>
+    /// <summary>How many promotions the arguments need; null when the arguments do not fit.</summary>
     public int? Promotions(IReadOnlyList<StanType> arguments) =>
         arguments.Count == Parameters.Length && arguments.Zip(Parameters).All(pair => pair.First.Fits(pair.Second))
-            ? arguments.Zip(Parameters).Count(pair => pair.First != pair.Second)
+            ? arguments.Zip(Parameters).Sum(pair => pair.First.Promotions(pair.Second))
             : null;
 
     public bool Equals(Signature? other) =>

@@ -6,11 +6,16 @@ namespace Catena.Modeling.Syntax;
 internal abstract record Statement(SourceSpan Span);
 
 /// <summary>One declared variable; <c>real a, b;</c> is parsed into two.</summary>
-internal sealed record Declaration(SourceSpan Span, string Name, DeclaredType Type, Expression? Initializer) : Statement(Span);
+internal sealed record Declaration(SourceSpan Span, string Name, DeclaredType Type, Expression? Initializer) : Statement(Span)
+{
+    /// <summary>The checker declares a tuple or a complex variable as one variable for each leaf. This is then what was written.</summary>
+    public Declaration? Whole { get; init; }
+}
 
 /// <summary>
 /// <c>x = e</c>, or <c>x += e</c> and its like when <paramref name="Operator"/> is set. <paramref name="Destination"/> is a
-/// <see cref="Variable"/> under any number of <see cref="Indexed"/>. The checker rewrites the second form as <c>x = x + e</c>.
+/// <see cref="Variable"/> under any number of <see cref="Indexed"/> and <see cref="Member"/>, or a <see cref="Composite"/> of
+/// destinations. The checker rewrites the second form as <c>x = x + e</c>.
 /// </summary>
 internal sealed record Assignment(SourceSpan Span, Expression Destination, BinaryOperator? Operator, Expression Value) : Statement(Span);
 

@@ -7,6 +7,8 @@ internal static class Subtrees
     {
         ArrayLiteral array => array.Elements,
         RowLiteral row => row.Elements,
+        Composite composite => composite.Parts,
+        Member member => [member.Tuple],
         Unary unary => [unary.Operand],
         Binary binary => [binary.Left, binary.Right],
         Conditional conditional => [conditional.Condition, conditional.WhenTrue, conditional.WhenFalse],
