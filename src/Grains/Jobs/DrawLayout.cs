@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Catena.Modeling.Models;
 
@@ -23,16 +24,7 @@ internal sealed class DrawLayout(IReadOnlyList<string> statistics, IReadOnlyList
         JsonNode layout = JsonNode.Parse(json)!;
         return new DrawLayout(
             [.. layout["statistics"]!.AsArray().Select(name => (string)name!)],
-            [.. layout["variables"]!.AsArray().Select(variable => new ModelVariable(
-                (string)variable!["name"]!,
-                (string)variable["kind"]! switch
-                {
-                    Parameter => VariableKind.Parameter,
-                    Transformed => VariableKind.TransformedParameter,
-                    _ => VariableKind.GeneratedQuantity,
-                },
-                [.. variable["shape"]!.AsArray().Select(size => (int)size!)],
-                (bool)variable["integer"]!))]);
+            Read(layout["variables"]!));
     }
 
     /// <summary>The columns after the statistics, named like <c>Sigma[1,2]</c>, first index fastest.</summary>
@@ -43,18 +35,36 @@ internal sealed class DrawLayout(IReadOnlyList<string> statistics, IReadOnlyList
     {
         json.WriteStartObject();
         json.WriteStrings("statistics", statistics);
-        json.WriteObjects("variables", variables, variable =>
-        {
-            json.WriteString("name", variable.Name);
-            json.WriteString("kind", variable.Kind switch
-            {
-                VariableKind.Parameter => Parameter,
-                VariableKind.TransformedParameter => Transformed,
-                _ => Generated,
-            });
-            json.WriteArray("shape", variable.Shape, json.WriteNumberValue);
-            json.WriteBoolean("integer", variable.IsInteger);
-        });
+        json.WriteObjects("variables", variables, variable => Write(json, variable));
         json.WriteEndObject();
     });
+
+    private static ModelVariable[] Read(JsonNode? list) =>
+    [
+        .. (list?.AsArray() ?? []).Select(variable => new ModelVariable(
+            (string)variable!["name"]!,
+            (string)variable["kind"]! switch
+            {
+                Parameter => VariableKind.Parameter,
+                Transformed => VariableKind.TransformedParameter,
+                _ => VariableKind.GeneratedQuantity,
+            },
+            [.. variable["shape"]!.AsArray().Select(size => (int)size!)],
+            (bool)variable["integer"]!) { Parts = Read(variable["parts"]) }),
+    ];
+
+    private static void Write(Utf8JsonWriter json, ModelVariable variable)
+    {
+        json.WriteString("name", variable.Name);
+        json.WriteString("kind", variable.Kind switch
+        {
+            VariableKind.Parameter => Parameter,
+            VariableKind.TransformedParameter => Transformed,
+            _ => Generated,
+        });
+        json.WriteArray("shape", variable.Shape, json.WriteNumberValue);
+        json.WriteBoolean("integer", variable.IsInteger);
+        if (variable.Parts.Count > 0)
+            json.WriteObjects("parts", variable.Parts, part => Write(json, part));
+    }
 }

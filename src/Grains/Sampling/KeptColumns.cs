@@ -17,7 +17,7 @@ internal sealed class KeptColumns
         string[] names = [.. model.Variables.Select(variable => variable.Name)];
         if (keep.Except(names).FirstOrDefault() is { } unknown)
         {
-            string whole = unknown.Split('[', '.')[0];
+            string whole = unknown.Split('[', '.', ':')[0];
             throw new InputException($"cannot keep {Printable.Quote(unknown)}: " + (names.Contains(whole)
                 ? $"variables are kept whole, so name '{whole}'"
                 : $"the model has no such parameter or generated quantity{Spelling.Suggestion(whole, names)}"));

@@ -94,9 +94,9 @@ internal sealed partial class Checker
     /// <summary>Checks the places of <c>(a, b) = ...</c>, whose order must not matter, and returns what a message calls them.</summary>
     private string CheckUnpacking(Expression written, Expression destination)
     {
-        HashSet<string> whole = [], indexed = [], read = [];
+        HashSet<string> leaves = [], assigned = [], read = [];
         Visit(written, destination);
-        return read.FirstOrDefault(name => whole.Contains(name) || indexed.Contains(name)) is { } both
+        return read.FirstOrDefault(assigned.Contains) is { } both
             ? throw new InputException(written.Span, $"'{both}' is assigned to here, so it cannot also be used in an index")
             : "the left side";
 
@@ -109,14 +109,13 @@ internal sealed partial class Checker
                 return;
             }
 
-            CheckPlace(part, place);
+            assigned.Add(CheckPlace(part, place).Name);
             read.UnionWith(SyntaxQueries.Expressions(place).OfType<Indexed>().SelectMany(each => each.Subscripts).SelectMany(Subtrees.Of)
-                .SelectMany(SyntaxQueries.Expressions).OfType<Variable>().Select(variable => variable.Name));
+                .SelectMany(SyntaxQueries.Expressions).OfType<Variable>().Select(variable => Lookup(variable).Name));
             foreach (string name in SyntaxQueries.RootsOf(place))
             {
-                if (whole.Contains(name) || (place is not Indexed && indexed.Contains(name)))
-                    throw new InputException(part.Span, $"'{name}' is assigned to twice in this statement");
-                (place is Indexed ? indexed : whole).Add(name);
+                if (!leaves.Add(name) && !isLibrary)
+                    throw new InputException(part.Span, $"'{name}' is assigned to twice in this statement; use two statements");
             }
         }
     }

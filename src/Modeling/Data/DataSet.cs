@@ -15,7 +15,7 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
     /// <summary>What messages call the set: usually its file.</summary>
     public string Name { get; } = name;
 
-    public IEnumerable<string> Variables => values.Keys;
+    public IEnumerable<string> Variables => values.Where(pair => !pair.Value.IsMember).Select(pair => pair.Key);
 
     public bool Contains(string variable) => values.ContainsKey(variable);
 
@@ -127,9 +127,15 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
     /// <exception cref="InputException">The variable is missing or does not fit its declaration.</exception>
     public double[] Require(string variable, IReadOnlyList<int> shape, bool isInteger, SourceSpan declaredAt)
     {
+        // A complex number is given as the pair of its parts.
+        if (variable.Length > 5 && variable[^5..] is ".real" or ".imag")
+            return [.. Require(variable[..^5], [.. shape, 2], false, declaredAt).Where((_, i) => i % 2 == (variable[^1] == 'l' ? 0 : 1))];
+
         bool isEmpty = shape.Contains(0);
         if (!values.TryGetValue(variable, out DataValue? value))
         {
+            if (!isEmpty && variable.Split('.') is [var whole, _, ..] && values.TryGetValue(whole, out DataValue? tuple))
+                throw Misfit(tuple.At, $"'{variable}' is missing; a tuple is written in JSON as {{\"1\": ..., \"2\": ...}}");
             return isEmpty ? [] : throw new InputException(declaredAt, ReferenceEquals(this, Empty)
                 ? $"'{variable}' needs a value, but no data were given"
                 : $"'{variable}' is missing from {Printable.Of(Name)}{WhatIsThere(variable)}");

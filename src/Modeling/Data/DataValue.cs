@@ -18,6 +18,9 @@ internal sealed record DataValue(ImmutableArray<int> Shape, double[] Values, Sou
     /// <summary>Why the variable has no numbers to give. That is an error, at <see cref="At"/>, only if a program uses it.</summary>
     public string? Fault { get; init; }
 
+    /// <summary>Whether it is a member of a tuple, named like <c>t.1</c>, inside the dimensions of the arrays around that tuple.</summary>
+    public bool IsMember { get; init; }
+
     /// <summary>A variable that cannot be used. <paramref name="fault"/> completes a sentence that starts with its name.</summary>
     public static DataValue Unusable(SourceSpan at, string fault) => new([], [], at) { Fault = fault };
 }

@@ -5,7 +5,8 @@ using Catena.Modeling.Text;
 namespace Catena.Modeling.Data;
 
 /// <summary>
-/// Stan's JSON: one object of numbers and rectangular arrays. It allows a bare <c>NaN</c> or <c>Inf</c>, which JSON libraries refuse.
+/// Stan's JSON: one object of numbers, rectangular arrays and tuples.
+/// It allows a bare <c>NaN</c> or <c>Inf</c>, which JSON libraries refuse.
 /// </summary>
 internal sealed class JsonScanner(SourceText source) : DataScanner(source)
 {
@@ -14,6 +15,14 @@ internal sealed class JsonScanner(SourceText source) : DataScanner(source)
 
     /// <summary>The depth of the first number of the current variable; -1 before it.</summary>
     private int rank;
+
+    /// <summary>For a tuple or an array of them, a scanner for each member, which gathers that member of all of them.</summary>
+    private readonly Dictionary<int, JsonScanner> members = [];
+
+    /// <summary>How many objects the current variable has had, how many of them gave this member, and the brackets around it.</summary>
+    private int objects, given, outer;
+
+    private SourceSpan firstObject;
 
     protected override void ReadVariables()
     {
@@ -24,10 +33,12 @@ internal sealed class JsonScanner(SourceText source) : DataScanner(source)
         for (bool more = Open('}'); more; more = Next('}'))
         {
             SourceSpan key = ReadKey();
-            rank = -1;
+            (rank, objects) = (-1, 0);
             shape.Clear();
+            members.Clear();
             ReadValue(0);
-            Define(Unescape(key), key, Fault ?? new DataValue([.. shape], [.. Values], key) { Offsets = [.. Offsets] });
+            foreach ((string name, DataValue value) in Gathered(Unescape(key), key, [], null).ToArray())
+                Define(name, key, value);
         }
 
         SkipSpace();
@@ -35,10 +46,44 @@ internal sealed class JsonScanner(SourceText source) : DataScanner(source)
             throw Expected("the end of the file after the closing '}'");
     }
 
+    /// <summary>The value that has been read, then those of its members.</summary>
+    private IEnumerable<(string Name, DataValue Value)> Gathered(string name, SourceSpan key, int[] around, DataValue? fault)
+    {
+        fault ??= Fault ?? (objects > 0 && Values.Count > 0 ? DataValue.Unusable(firstObject, "holds both objects and numbers") : null);
+        DataValue value = objects > 0 && fault is null
+            ? DataValue.Unusable(firstObject, "holds an object where a number or an array is needed")
+            : fault ?? new DataValue([.. around, .. shape], [.. Values], key) { Offsets = [.. Offsets] };
+        return members.SelectMany(member => member.Value.Gathered(
+                $"{name}.{member.Key}", key, [.. around, .. shape],
+                fault ?? (member.Value.given == objects ? null : DataValue.Unusable(key, "must be given once in each tuple"))))
+            .Prepend((name, value with { IsMember = outer > 0 }));
+    }
+
+    private void ReadObject(int depth)
+    {
+        SourceSpan brace = Span(Position, 1);
+        if (objects++ == 0)
+            firstObject = brace;
+        if (depth < shape.Count)
+            Refuse(brace, "is not rectangular: here is an object where earlier elements are arrays");
+        rank = depth;
+        for (bool more = Open('}'); more; more = Next('}'))
+        {
+            // Any other key is read as member 0, which no tuple has.
+            int number = int.TryParse(Unescape(ReadKey()), NumberStyles.None, CultureInfo.InvariantCulture, out int parsed) ? parsed : 0;
+            JsonScanner member = members.GetOrAdd(number, () => new JsonScanner(brace.Source) { rank = -1 });
+            (member.Position, member.outer) = (Position, outer + depth + 1);
+            member.ReadValue(0);
+            Position = member.Position;
+            if (++member.given != objects)
+                member.Refuse(brace, "must be given once in each tuple");
+        }
+    }
+
     private void ReadValue(int depth)
     {
         int start = Position;
-        if (Current is '[' or '{' && depth == DataFile.MaxNesting)
+        if (Current is '[' or '{' && outer + depth == DataFile.MaxNesting)
             throw TooDeep(Span(start, 1));
 
         switch (Current)
@@ -47,13 +92,7 @@ internal sealed class JsonScanner(SourceText source) : DataScanner(source)
                 ReadArray(depth);
                 break;
             case '{':
-                Refuse(Span(start, 1), "holds an object where a number or an array is needed");
-                for (bool more = Open('}'); more; more = Next('}'))
-                {
-                    ReadKey();
-                    ReadValue(depth + 1);
-                }
-
+                ReadObject(depth);
                 break;
             case '"':
                 SourceSpan quoted = SkipQuoted(mayBreakLines: false);

@@ -60,6 +60,7 @@ internal sealed class StandardLibrary : IFunctionLibrary
         .. DistributionPrimitives.Overloads(),
         .. Composites.PartwiseFunctions.Overloads(),
         .. Composites.ComplexArithmetic.Overloads(),
+        .. Composites.Fourier.Overloads(),
     ];
 
     private Overload[] Overloads(string name) =>

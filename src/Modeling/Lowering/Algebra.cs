@@ -120,7 +120,7 @@ internal sealed class Algebra(Builder builder, Containers containers)
             _ => rowsAndColumns,
         });
 
-    private Storage Run(Kernel kernel, Operand[] inputs, Node[] sizes, Fault? fault)
+    public Storage Run(Kernel kernel, Operand[] inputs, Node[] sizes, Fault? fault)
     {
         Storage[] operands =
         [

@@ -65,24 +65,50 @@ internal sealed record BoundProgram
     {
         Lowerer lowerer = Start(cancellation);
         Buffer draw = new("draw", Space.Output);
-        Node column = lowerer.Builder.Int(0);
+        int column = 0;
         DefineParameters(lowerer, position, syntax.TransformedParameters);
-        Write([.. syntax.Parameters, .. syntax.TransformedParameters]);
+        Write(syntax.Parameters, VariableKind.Parameter);
+        Write(syntax.TransformedParameters, VariableKind.TransformedParameter);
         LowerBlock(lowerer, syntax.GeneratedQuantities);
-        Write(syntax.GeneratedQuantities);
+        Write(syntax.GeneratedQuantities, VariableKind.GeneratedQuantity);
         return new Procedure("draw") { Body = lowerer.Builder.Root };
 
-        void Write(IEnumerable<Statement> block)
+        void Write(IEnumerable<Statement> block, VariableKind kind)
         {
             Builder builder = lowerer.Builder;
-            foreach (Operand value in block.OfType<Declaration>().Select(declaration => lowerer.Read(declaration.Name)))
+            Queue<Declaration> leaves = new(block.OfType<Declaration>());
+            foreach (ModelVariable variable in Describe(block, kind))
             {
-                // The first index varies fastest, in arrays too.
-                Node PositionOf(Node[] at) => Enumerable.Range(0, value.Rank).Reverse()
-                    .Aggregate((Node)builder.Int(0), (index, d) => builder.Add(builder.Multiply(index, value.Sizes[d]), at[d]));
-                lowerer.Containers.ForEach(value, [], at => builder.Store(draw, builder.Add(column, PositionOf(at)), value.At(at)));
-                column = builder.Add(column, lowerer.Containers.Length(value.Sizes));
+                foreach ((int start, int[] steps) in variable.Leaves(column))
+                {
+                    Operand value = lowerer.Read(leaves.Dequeue().Name);
+                    Node ColumnOf(Node[] at) =>
+                        at.Zip(steps.Select(builder.Int), builder.Multiply).Aggregate((Node)builder.Int(start), builder.Add);
+                    lowerer.Containers.ForEach(value, [], at => builder.Store(draw, ColumnOf(at), value.At(at)));
+                }
+
+                column += variable.Length;
             }
+        }
+    }
+
+    /// <summary>A block's variables in a draw, with tuples and complex values whole again.</summary>
+    public IEnumerable<ModelVariable> Describe(IEnumerable<Statement> block, VariableKind kind)
+    {
+        return block.OfType<Declaration>().Select(each => each.Whole ?? each).DistinctBy(each => each.Name)
+            .Select(each => Variable(each.Name, each.Name, each.Type.Unsized, 0));
+
+        // The type includes the dimensions of the arrays around it, which the variable's own shape leaves out.
+        ModelVariable Variable(string label, string name, StanType type, int outer)
+        {
+            string leaf = name;
+            for (StanType first = type; first.IsComposite; first = first.Parts[0])
+                leaf = first.NameOfPart(leaf, 0);
+            return new ModelVariable(label, kind, [.. Shapes[leaf][outer..type.Rank]], type.Base == BaseType.Int)
+            {
+                Parts = [.. type.Parts.Select((part, i) =>
+                    Variable(type.IsTuple ? $":{i + 1}" : type.NameOfPart("", i), type.NameOfPart(name, i), part, type.Rank))],
+            };
         }
     }
 

@@ -121,7 +121,8 @@ internal sealed partial class Lowerer
     {
         if (type.IsComposite)
         {
-            Operand[] whole = Array.ConvertAll(values, value => Containers.As(value, type.IsTuple ? type.ArrayOf(-1) : value.Type.AsComplex));
+            Operand[] whole =
+                Array.ConvertAll(values, value => Containers.As(value, type.IsTuple ? type.ArrayOf(-1) : value.Type.AsComplex));
             return Operand.Of(type, [.. type.Parts.Select((part, i) => Stack([.. whole.Select(value => value.Parts[i])], part, site))]);
         }
 

@@ -73,7 +73,8 @@ internal sealed partial class Lowerer
             return new CallingConvention(this, function).Call(ProcedureFor(target), arguments, new Site(call.Span));
         return Inline(function, arguments, null, function.Parameters
             .Where((_, i) => TermParts.IsOfParameters(call.Arguments[i], Frame.Parameters))
-            .SelectMany(parameter => SyntaxQueries.RootsOf(Composite.Of(new Variable(parameter.Span, parameter.Name) { Type = parameter.Type })))
+            .SelectMany(
+                parameter => SyntaxQueries.RootsOf(Composite.Of(new Variable(parameter.Span, parameter.Name) { Type = parameter.Type })))
             .ToArray());
     }
 

@@ -16,13 +16,39 @@ internal enum VariableKind
 /// <summary>A variable of a draw. Its elements are consecutive columns, first index fastest, as in Stan CSV.</summary>
 internal sealed record ModelVariable(string Name, VariableKind Kind, ImmutableArray<int> Shape, bool IsInteger)
 {
-    public int Length => Shape.Aggregate(1, (product, size) => product * size);
+    /// <summary>What each element consists of if it is complex or a tuple, named <c>.real</c>, <c>.imag</c>, <c>:1</c> and so on.</summary>
+    public IReadOnlyList<ModelVariable> Parts { get; init; } = [];
 
-    /// <summary>Named like <c>Sigma[1,2]</c>, in the order of their columns.</summary>
-    public IEnumerable<string> Elements()
+    public int Length => Count * Width;
+
+    private int Count => Shape.Aggregate(1, (product, size) => product * size);
+
+    /// <summary>The columns of one element.</summary>
+    private int Width => Parts.Count == 0 ? 1 : Parts.Sum(part => part.Length);
+
+    /// <summary>Named like <c>Sigma[1,2]</c>, <c>z[1].real</c> or <c>pairs[3]:2[1]</c>, in the order of their columns.</summary>
+    public IEnumerable<string> Elements() => Parts.Count == 0
+        ? OwnElements()
+        : OwnElements().SelectMany(element => Parts.SelectMany(part => part.Elements()).Select(suffix => element + suffix));
+
+    /// <summary>For each part that has none of its own: its first column, and the step in columns for each of its indices.</summary>
+    public IEnumerable<(int Start, int[] Steps)> Leaves(int start)
+    {
+        int[] steps = [.. Shape.Select((_, d) => Shape.Take(d).Aggregate(Width, (product, size) => product * size))];
+        if (Parts.Count == 0)
+            yield return (start, steps);
+        foreach (ModelVariable part in Parts)
+        {
+            foreach ((int first, int[] inner) in part.Leaves(start))
+                yield return (first, [.. steps, .. inner]);
+            start += part.Length;
+        }
+    }
+
+    private IEnumerable<string> OwnElements()
     {
         int[] indices = new int[Shape.Length];
-        for (int element = 0, length = Length; element < length; element++)
+        for (int element = 0, length = Count; element < length; element++)
         {
             for (int dimension = 0, rest = element; dimension < indices.Length; rest /= Shape[dimension++])
                 indices[dimension] = rest % Shape[dimension] + 1;

@@ -34,19 +34,12 @@ internal sealed class StanModel : IModel
     public Executable Gradient { get; }
 
     /// <summary>The variables of a draw.</summary>
-    public static IReadOnlyList<ModelVariable> VariablesOf(ProgramSyntax syntax, BoundProgram program)
-    {
-        return
-        [
-            .. Describe(syntax.Parameters, VariableKind.Parameter),
-            .. Describe(syntax.TransformedParameters, VariableKind.TransformedParameter),
-            .. Describe(syntax.GeneratedQuantities, VariableKind.GeneratedQuantity),
-        ];
-
-        IEnumerable<ModelVariable> Describe(IEnumerable<Statement> block, VariableKind kind) =>
-            block.OfType<Declaration>().Select(declaration => new ModelVariable(
-                declaration.Name, kind, [.. program.Shapes[declaration.Name]], declaration.Type.Unsized.Base == BaseType.Int));
-    }
+    public static IReadOnlyList<ModelVariable> VariablesOf(ProgramSyntax syntax, BoundProgram program) =>
+    [
+        .. program.Describe(syntax.Parameters, VariableKind.Parameter),
+        .. program.Describe(syntax.TransformedParameters, VariableKind.TransformedParameter),
+        .. program.Describe(syntax.GeneratedQuantities, VariableKind.GeneratedQuantity),
+    ];
 
     /// <summary>A model with all that sampling needs compiled, so that a fault in its draws is found before any chain starts.</summary>
     public static StanModel ForSampling(ProgramSyntax syntax, BoundProgram program, Pipeline pipeline)
@@ -79,7 +72,8 @@ internal sealed class StanModel : IModel
     public Executable Unconstrainer(DataSet values, CancellationToken cancellation) => Cached(values, passes =>
     {
         Dictionary<string, KnownValue> given = [];
-        foreach (Declaration parameter in Program.Parameters.Select(each => each.Declaration).Where(each => values.Contains(each.Name)))
+        foreach (Declaration parameter in Program.Parameters.Select(each => each.Declaration)
+            .Where(each => values.Contains((each.Whole ?? each).Name)))
         {
             int[] shape = Program.Shapes[parameter.Name];
             given[parameter.Name] =

@@ -37,8 +37,8 @@ internal sealed class StanSimulation : ISimulatedModel
         if (Statistics.Count == 0)
             throw new InputException($"{Printable.Of(source.Name)} has no generated quantities to be the simulation's statistics");
 
-        IEnumerable<int> SourcesOf(Declaration declaration, ModelVariable variable) => variable.Shape.Length > 1
-            ? throw new InputException(declaration.Span, "a simulator's parameter can have one index at most")
+        IEnumerable<int> SourcesOf(Declaration declaration, ModelVariable variable) => variable.Shape.Length > 1 || variable.Parts.Count > 0
+            ? throw new InputException(declaration.Span, "a simulator's parameter must be real, and can have one index at most")
             : variable.Elements().Select(name => names.ToList().IndexOf(name) is >= 0 and var index ? index : throw new InputException(
                 declaration.Span, $"the job gives {Printable.Quote(name)} no prior or value{Spelling.Suggestion(name, names)}"));
     }

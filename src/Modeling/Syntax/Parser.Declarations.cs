@@ -78,10 +78,12 @@ internal sealed partial class Parser
         if (++tupleDepth > MaxDimensions)
             throw new InputException(start, $"tuples may be nested at most {MaxDimensions} deep");
         Expect("(", " and the types of the tuple's members");
-        List<T> members = Separated(readMember);
+        T first = readMember();
+        Expect(",", " after a tuple's first member");
+        ImmutableArray<T> members = At(")") ? [first] : [first, .. Separated(readMember)];
         Expect(")", " or ',' after a member");
         tupleDepth--;
-        return members.Count > 1 ? [.. members] : throw new InputException(From(start), "a tuple has at least two members");
+        return members;
     }
 
     private DeclaredType SizedType()

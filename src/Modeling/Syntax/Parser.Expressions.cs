@@ -137,9 +137,12 @@ internal sealed partial class Parser
                 return Following.Text == "(" ? Call() : new Variable(tokens[next++].Span, token.Text);
             case { Text: "(" }:
                 next++;
-                List<Expression> inner = Separated(Expression);
+                List<Expression> inner = [Expression()];
+                bool isTuple = Accept(",");
+                if (isTuple && !At(")"))
+                    inner.AddRange(Separated(Expression));
                 Expect(")");
-                return inner is [var only] ? only : Node(new Composite(From(token.Span), [.. inner]), inner);
+                return isTuple ? Node(new Composite(From(token.Span), [.. inner]), inner) : inner[0];
             case { Text: "{" or "[" }:
                 return Literal();
             default:

@@ -21,14 +21,22 @@ internal static class PartwiseFunctions
     /// <summary>They are linear in the pair of their arguments.</summary>
     private static readonly string[] Joining = ["append_row", "append_col", "append_array", "add_diag"];
 
-    private static readonly string[] Products =
-        ["dot_product", "columns_dot_product", "rows_dot_product", "diag_pre_multiply", "diag_post_multiply"];
+    private static readonly string[] Products = ["columns_dot_product", "rows_dot_product", "diag_pre_multiply", "diag_post_multiply"];
 
     public static IEnumerable<Overload> Overloads() =>
     [
         .. OfArrays.Concat(Linear).Select(name => Form(name, t => OfFirst(name, t), c => OnParts(c, name, 1))),
         .. Joining.Select(name => Form(name, t => OfBoth(name, t), c => OnParts(c, name, 2))),
         .. Products.Select(name => Form(name, t => OfBoth(name, t), c => ComplexArithmetic.Product(c, (a, b) => c.Call(name, a, b)))),
+
+        // As in Stan, this product conjugates a first vector, though not an array, and those of a value with itself are squared lengths.
+        Form("dot_product", t => OfBoth("dot_product", t), c => ComplexArithmetic.Product(
+            c with { Arguments = [c[0].Type.IsArray ? c[0] : c.Call("conj", c[0]), c[1]] }, (a, b) => c.Call("dot_product", a, b))),
+        .. ((string[])["", "columns_", "rows_"]).Select(prefix => Form(
+            $"{prefix}dot_self", t => t is [{ IsComplex: true }] ? Real($"{prefix}dot_self", t)?.AsComplex : null,
+            c => c.Lowerer.Operate(
+                BinaryOperator.Add, c.Call($"{prefix}dot_self", c[0].Parts[0]), c.Call($"{prefix}dot_self", c[0].Parts[1]),
+                c.Result.RealPart, c.Site))),
         .. ((string[])["rows", "cols", "size", "dims", "num_elements"]).Select(name => Form(
             name, t => t is [var x] && (x.IsComplex || (x.IsArray && name == "size")) ? Real(name, [x.Leaves.First()]) : null,
             c => c.Call(name, c[0].Leaves.First()))),
