@@ -3,6 +3,7 @@
 // and the delay uniform over a further st.
 //
 // The helpers follow the literature in describing the lower boundary, with the start w = 1 − beta and the drift v = −delta.
+// Loops of two long steps are written with while, which is not unrolled.
 
 // The log density at time u with no drift and boundaries one apart. Both series (Navarro and Fuss, 2009) are taken relative to their
 // first term, and what they leave out is below the last digit.
@@ -46,7 +47,9 @@ real wiener_log_integral(real first, real last, real level, real slope, real a, 
   real mode = with_derivatives(log(a * w / (3 / (a * w) + abs(v) + sv)));
   real from = select(mode < low, low, select(mode > high, high, mode));
   real total = negative_infinity();
-  for (side in 1:2) {
+  int side = 0;
+  while (side < 2) {
+    side += 1;
     real limit = select(side == 1, low, high);
     real reach = with_derivatives(wiener_reach(from, limit, a, w, v, sv));
     real span = select(reach == limit, limit, reach) - from;
@@ -65,7 +68,9 @@ real wiener_log_integral(real first, real last, real level, real slope, real a, 
 real wiener_log_delayed(int side, real t, real a, real w, real v, real sv, real st) {
   if (side == 0 && st == 0) return wiener_log_density(t - 0.5 * st, a, w, v, sv);
   real total = negative_infinity();
-  for (piece in 1:2) {
+  int piece = 0;
+  while (piece < 2) {
+    piece += 1;
     real first = fmax(t - st, 0);
     real last = t;
     real level = 1;
