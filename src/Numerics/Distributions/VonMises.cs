@@ -26,7 +26,7 @@ internal static class VonMises
         }
     }
 
-    /// <summary>From zero the area is π exp(-κ) I₀(κ). Every density needs it, and its two series are much quicker than the rule.</summary>
+    /// <summary>From zero the area is π exp(-κ) I₀(κ). Every density needs it, and a series is quicker than the rule.</summary>
     private static (double LogArea, double Slope) Half(double kappa)
     {
         bool isSmall = kappa < 25;

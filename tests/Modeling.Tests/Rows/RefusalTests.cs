@@ -16,6 +16,8 @@ public sealed class RefusalTests
     [InlineData("for (n in 1:N) y[n] ~ normal(a * y[n - 1], s);", Neighbours, "y[n - 1]")]
     [InlineData("for (n in 1:N) y[n] ~ normal(sum(w[1:n]), s);", Neighbours, "w[1:n]")]
     [InlineData("y ~ normal(cumulative_sum(w), s);", Neighbours, "cumulative_sum(w)")]
+    [InlineData("target += ordered_logistic_lpmf(g | y * a, w);", "one joint distribution", "ordered_logistic_lpmf(g | y * a, w)")]
+    [InlineData("target += ordered_logistic_glm_lpmf(g | X, b, w);", "one joint distribution", "ordered_logistic_glm_lpmf(g | X, b, w)")]
     [InlineData("for (n in 1:N) if (n == 5000) y[n] ~ normal(a, s);", Position, "n")]
     [InlineData("for (n in 1:N) y[n] ~ normal(a * n, s);", Position, "n")]
     [InlineData("for (n in 1:N) target += n;", Position, "n")]
