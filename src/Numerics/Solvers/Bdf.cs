@@ -113,7 +113,10 @@ internal unsafe ref struct Bdf
             if (!(error <= 1) && step > 4 * shortest)
             {
                 double factor = double.IsFinite(error) ? Math.Max(Safety * Math.Pow(error, -1.0 / (order + 1)), MostShrinkage) : 0.25;
-                order -= ++failures > 1 && order > 1 ? 1 : 0;
+
+                // Just after a change of step the error falls more slowly than the order says. Lowering the order then can start a cycle.
+                factor = ++failures > 1 ? Math.Min(factor, 0.25) : factor;
+                order -= failures > 3 && order > 1 ? 1 : 0;
                 Rescale(Math.Max(factor, 2 * shortest / step));
                 continue;
             }

@@ -45,7 +45,7 @@ public sealed class OdeTests
     [Theory]
     [InlineData("ode_bdf_tol(robertson, [1, 0, 0]', 0, {40}, 1e-10, 1e-14, 3000, p)", 0.7158270687)]
     [InlineData("ode_adams(robertson, [1, 0, 0]', 0, {40}, p)", 0.7158270687)]
-    [InlineData("ode_bdf_tol(pol, [2, 0]', 0, {2}, 1e-10, 1e-10, 30000, p[1])", 1.7061677322)]
+    [InlineData("ode_bdf_tol(pol, [2, 0]', 0, {2}, 1e-11, 1e-11, 30000, p[1])", 1.7061677322)]
     public void StiffEquationsTakeFewSteps(string call, double expected)
     {
         using TestModel model = Pair.Model("""
