@@ -117,6 +117,16 @@ public sealed class ForeignDrawsTests : IDisposable
     [Fact]
     public void AChainGivenTwiceIsNoticed() => Assert.Contains("hold the same draws", Assert.Single(Read(Clean, Clean).Warnings));
 
+    [Theory]
+    [InlineData("z.real", "z.real")]
+    [InlineData("z[2,1].imag", "z.2.1.imag")]
+    [InlineData("t[1]:2:1[3].real", "t.1:2:1.3.real")]
+    public void PartsOfTuplesAndComplexValuesHaveStansNames(string name, string column)
+    {
+        Assert.Equal(column, ColumnNames.ToStanCsv(name));
+        Assert.Equal(name, ColumnNames.FromStanCsv(column));
+    }
+
     [Fact]
     public void AChainColumnSplitsAPlainTable()
     {

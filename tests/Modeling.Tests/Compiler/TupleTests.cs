@@ -53,6 +53,24 @@ public class TupleTests
     }
 
     [Fact]
+    public void SolversAndSumsPassThemOn()
+    {
+        using TestModel model = new("""
+            functions {
+              vector slope(real t, vector y, tuple(int, vector) rates, complex z) { return -rates.2[rates.1] * abs(z) * y; }
+              real part(array[] real x, int from, int to, tuple(real, complex) t) { return sum(x) * t.1 * get_imag(t.2); }
+            }
+            parameters { vector[2] k; real x; }
+            model {
+              target += ode_rk45_tol(slope, [1]', 0, {1}, 1e-11, 1e-11, 10000, (2, k), x)[1, 1];
+              target += reduce_sum(part, {1.0, 2.0}, 1, (2, x * 1i));
+            }
+            """);
+        Assert.Equal(Math.Exp(-0.7 * 0.5) + 3, model.Evaluate(0.2, 0.7, 0.5).Value, 1e-9);
+        model.AssertGradientAt([0.2, 0.7, 0.5]);
+    }
+
+    [Fact]
     public void ColumnsAreNamedAndOrderedAsInStan()
     {
         using TestModel model = new(

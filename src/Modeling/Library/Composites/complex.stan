@@ -41,7 +41,12 @@ complex proj(complex z) {
   return z;
 }
 
-complex exp(complex z) { return polar(exp(get_real(z)), get_imag(z)); }
+complex exp(complex z) {
+  real length = exp(get_real(z));
+  if (is_inf(length) && get_imag(z) == 0) return length;
+  return polar(length, get_imag(z));
+}
+
 complex log(complex z) { return to_complex(log(abs(z)), arg(z)); }
 complex log10(complex z) { return log(z) / log10(); }
 
