@@ -1,3 +1,4 @@
+using Catena.Modeling.Library.Solvers;
 using Catena.Modeling.Lowering;
 using Catena.Modeling.Syntax;
 using Catena.Modeling.Text;
@@ -14,6 +15,8 @@ internal sealed partial class Checker
     {
         if (IsHigherOrder(call))
             return CheckHigherOrder(call);
+        if (LaplaceForm.Of(call.Name) is { } laplace)
+            return CheckLaplace(call, laplace);
 
         // The name is judged first: an argument that names a function would be reported as an unknown variable.
         if (!IsDefined(FunctionNames.Normalized(call.Name)))

@@ -7,6 +7,10 @@ namespace Catena.Modeling.Checking;
 // Calls whose first argument names one of the program's functions.
 internal sealed partial class Checker
 {
+    /// <summary>The names that no function of a program may have.</summary>
+    private static bool IsReserved(string name) =>
+        HigherOrderForm.Named(name).Any(form => form.Method == Method.ReduceSum) || LaplaceForm.Of(name) is not null;
+
     /// <summary>A program may define a function of its own with such a name, which then takes no function.</summary>
     private bool IsHigherOrder(Call call) => HigherOrderForm.Named(call.Name).Any()
         && (!functions.ContainsKey(call.Name) || (call.Arguments is [Variable first, ..] && scopes.Find(first.Name) is null));
@@ -33,6 +37,17 @@ internal sealed partial class Checker
                 RequireData(argument, $"the argument '{slot.Name}' of '{call.Name}'");
         }
 
+        return call with
+        {
+            Arguments = [.. arguments],
+            Callback = CheckCallback(named, form, arguments),
+            Target = new Signature(call.Name, [.. arguments.Select(argument => argument.Type)], form.Result, IsUserDefined: false),
+            Type = form.Result,
+        };
+    }
+
+    private Signature CheckCallback(Call named, HigherOrderForm form, Expression[] arguments)
+    {
         FunctionDefinition callback = ChooseCallback(named, form, arguments);
         Expression[] passed = form.Passed(arguments);
         foreach ((int i, FunctionParameter parameter) in callback.Parameters.Index().Where(each => each.Item.IsDataOnly))
@@ -43,16 +58,10 @@ internal sealed partial class Checker
             else if (i == 0 && form.Method is Method.ReduceSum or Method.MapRect)
                 RequireData(arguments[0], what);
             else if (parameter.Type.Base != BaseType.Int)
-                throw new InputException(named.Span, $"{what} is supplied by '{call.Name}', so it cannot be declared as data");
+                throw new InputException(named.Span, $"{what} is supplied by '{form.Name}', so it cannot be declared as data");
         }
 
-        return call with
-        {
-            Arguments = [.. arguments],
-            Callback = callback.ToSignature(isUserDefined: true),
-            Target = new Signature(call.Name, [.. arguments.Select(argument => argument.Type)], form.Result, IsUserDefined: false),
-            Type = form.Result,
-        };
+        return callback.ToSignature(isUserDefined: true);
     }
 
     private static HigherOrderForm ForSliced(HigherOrderForm form, Expression sliced) =>
@@ -73,12 +82,12 @@ internal sealed partial class Checker
         {
             string advice = first is Variable unknown ? Spelling.Suggestion(unknown.Name, functions.Keys) : "";
             throw new InputException(
-                first.Span, $"the first argument of '{call.Name}' must name a function of the functions block{advice}");
+                first.Span, $"this argument of '{call.Name}' must name a function of the functions block{advice}");
         }
 
         string suffix = FunctionNames.Suffix(FunctionNames.Normalized(name));
-        if (suffix is "_rng" or "_lp" || (suffix is "_lpdf" or "_lpmf" && form.Method != Method.ReduceSum)
-            || (suffix == "_jacobian" && AddsToJacobian(name)))
+        if (suffix is "_rng" or "_lp" || (suffix is "_lpdf" or "_lpmf" && form.Method is not (Method.ReduceSum or Method.Marginal))
+            || (suffix == "_jacobian" && (form.Method == Method.Marginal || AddsToJacobian(name))))
             throw new InputException(first.Span, $"'{call.Name}' cannot take a function whose name ends in {FunctionNames.Suffix(name)}");
         Call named = new(first.Span, name, [], HasBar: false);
         CheckContext(named);

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Diagnostics;
+using Catena.Modeling.Library.Solvers;
 using Catena.Modeling.Syntax;
 using Catena.Modeling.Text;
 
@@ -92,6 +93,8 @@ internal sealed partial class Checker
     {
         RequireTargetAccess(sampling.Span, "a '~' statement");
         Call written = sampling.Distribution;
+        if (LaplaceForm.Of(written.Name + "_lpmf") is { } laplace)
+            return CheckLaplaceSampling(sampling, laplace);
         string[] names = DensitiesOf(written);
         Expression variate = CheckArgument(sampling.Variate);
         string name = variate.Type.Leaves.All(leaf => leaf.Base == BaseType.Int) ? names[^1] : names[0];

@@ -82,7 +82,7 @@ internal sealed partial class Checker
         BaseType? variate = definition.Parameters.FirstOrDefault()?.Type.Leaves.Max(leaf => leaf.Base);
         string? fault = suffix switch
         {
-            _ when definition.Name is "reduce_sum" or "reduce_sum_static" => $"'{definition.Name}' is built in, and cannot be overloaded",
+            _ when IsReserved(definition.Name) => $"'{definition.Name}' is built in, and cannot be overloaded",
             "_lupdf" or "_lupmf" => $"define '{FunctionNames.Normalized(definition.Name)}' instead; the {suffix} form comes with it",
             _ when FunctionNames.TakesBar(definition.Name) && (definition.Result != StanType.Real || variate is null) =>
                 $"a function whose name ends in {suffix} must take at least one argument and return real",

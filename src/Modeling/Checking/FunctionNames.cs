@@ -19,7 +19,8 @@ internal static class FunctionNames
         integrate_1d_gauss_kronrod_tol integrate_ode integrate_ode_adams integrate_ode_bdf integrate_ode_rk45 inv inv_Phi
         inv_cloglog inv_erfc inv_fft inv_fft2 inv_inc_beta inv_logit inv_sqrt inv_square inverse inverse_spd is_inf is_nan
         lambert_w0 lambert_wm1 laplace_latent_bernoulli_logit_rng laplace_latent_neg_binomial_2_log_rng
-        laplace_latent_poisson_log_rng laplace_latent_rng laplace_latent_rng_tol laplace_latent_tol_bernoulli_logit_rng
+        laplace_latent_poisson_log_rng laplace_latent_rng laplace_latent_solve laplace_latent_solve_tol laplace_latent_tol_rng
+        laplace_latent_tol_bernoulli_logit_rng
         laplace_latent_tol_neg_binomial_2_log_rng laplace_latent_tol_poisson_log_rng laplace_marginal laplace_marginal_tol lbeta
         lchoose ldexp lgamma linspaced_array linspaced_int_array linspaced_row_vector linspaced_vector lmgamma lmultiply log log10
         log1m log1m_exp log1m_inv_logit log1p log1p_exp log2 log_determinant log_determinant_spd log_diff_exp log_falling_factorial

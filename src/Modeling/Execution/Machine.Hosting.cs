@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 using Catena.Modeling.Models;
+using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Execution;
 
@@ -32,10 +33,14 @@ internal sealed unsafe partial class Machine
                 return true;
             machine.failedRoutine = routine;
         }
-        catch (Exception exception) when (exception is ModelException or OperationCanceledException or OutOfMemoryException)
+        catch (Exception exception) when (exception is ModelException or InputException or OperationCanceledException or OutOfMemoryException)
         {
-            machine.thrown = ExceptionDispatchInfo.Capture(
-                exception is OutOfMemoryException ? new ModelException("a solver needs more memory than is free") : exception);
+            machine.thrown = ExceptionDispatchInfo.Capture(exception switch
+            {
+                OutOfMemoryException => new ModelException("a solver needs more memory than is free"),
+                InputException => new ModelException(exception.Message),
+                _ => exception,
+            });
         }
         finally
         {

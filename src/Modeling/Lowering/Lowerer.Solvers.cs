@@ -33,8 +33,12 @@ internal sealed partial class Lowerer
 
     private Operand LowerHigherOrder(Call call, Signature callback)
     {
-        HigherOrderForm form = HigherOrderForm.Of(call.Name, call.Arguments.Length)!;
         Invocation invocation = new(this, new Site(call.Span, $"{call.Name}: "), [.. call.Arguments.Select(Lower)], call.Type);
+        if (call.Name == LaplaceForm.Spread)
+            return CallBack(callback, invocation[0].Parts, call.Span);
+        if (LaplaceForm.Of(call.Name) is { } laplace)
+            return laplace.Lower(invocation, callback, compilation.Functions);
+        HigherOrderForm form = HigherOrderForm.Of(call.Name, call.Arguments.Length)!;
         return form.Method switch
         {
             Method.ReduceSum => Mappings.ReduceSum(invocation, callback),

@@ -79,9 +79,13 @@ internal static unsafe class DormandPrince
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Combine(double* state, double step, ReadOnlySpan<double> weights, double* slopes, double* result, int length)
     {
-        Columns.Copy(state, result, length);
-        for (int stage = 0; stage < weights.Length; stage++)
-            Columns.AddScaled(result, step * weights[stage], slopes + stage * length, length);
+        for (int i = 0; i < length; i++)
+        {
+            double sum = 0;
+            for (int stage = 0; stage < weights.Length; stage++)
+                sum += weights[stage] * slopes[stage * length + i];
+            result[i] = state[i] + step * sum;
+        }
     }
 
     /// <summary>The largest error, in tolerances; NaN if any is.</summary>

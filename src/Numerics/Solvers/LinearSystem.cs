@@ -35,6 +35,15 @@ internal readonly unsafe struct LinearSystem(Equations memory, int n)
         return true;
     }
 
+    /// <summary>Of the factorised matrix; NaN if the determinant is negative.</summary>
+    public double LogDeterminant()
+    {
+        (double sum, bool isPositive) = (0, true);
+        for (int j = 0; j < n; j++)
+            (sum, isPositive) = (sum - Math.Log(Math.Abs(this[j, j])), isPositive ^ (this[j, j] < 0) ^ (pivots[j] != j));
+        return isPositive ? sum : double.NaN;
+    }
+
     /// <summary>Replaces a right-hand side by its solution.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(double* x)

@@ -89,6 +89,30 @@ public sealed class OdeTests
         "target += ode_adams(f, [p[2]]', 0, ts, p[1])[2];", "target += p[2] * exp(-2.5 * square(p[1]));", 1e-8);
 
     [Fact]
+    public void ARecursiveFunctionMayCallASolver() => Pair.AssertSame(
+        Decay + "vector after(vector y, real k, int n) { return n == 0 ? y : after(ode_adams(f, y, 0, {1}, k)[1], k, n - 1); }",
+        "for (i in 1:3) target += after(p[1:2], p[i], i);", "for (i in 1:3) target += p[1:2] * exp(-i * p[i]);", 1e-8);
+
+    [Theory]
+    [InlineData("ode_adams")]
+    [InlineData("ode_bdf")]
+    public void AChainOfDecaysHasItsClosedFormAtAnyRates(string solver)
+    {
+        using TestModel model = Pair.Model(
+            "vector f(real t, vector y, real a, real b) { return [-a * y[1], a * y[1] - b * y[2]]'; }",
+            $"target += {solver}(f, [p[3], p[4]]', 0, ts, exp(6 * p[1]), exp(6 * p[2]))[1, 2];");
+        using TestModel exact = Pair.Model(
+            "", "real a = exp(6 * p[1]), b = exp(6 * p[2]); target += p[4] * exp(-b) + p[3] * a * (exp(-a) - exp(-b)) / (b - a);");
+        for (int seed = 0; seed < 30; seed++)
+        {
+            double[] point = TestModel.RandomPoint(4, seed, radius: 2);
+            ((double wanted, double[] slopes), (double value, double[] gradient)) = (exact.Evaluate(point), model.Evaluate(point));
+            foreach ((double expected, double actual) in slopes.Append(wanted).Zip(gradient.Append(value)))
+                TestModel.AssertClose(expected, actual, 1e-7, $"seed {seed}");
+        }
+    }
+
+    [Fact]
     public void ImplicitEquationsKeepTheirConstraint() => Pair.AssertSame(
         "vector f(real t, vector y, vector d, real k, real c) { return [d[1] + k * y[1], y[2] - c * square(y[1])]'; }",
         "target += dae(f, [p[3], p[2] * square(p[3])]', [-p[1] * p[3], -2 * p[1] * p[2] * square(p[3])]', 0, ts, p[1], p[2])[1];",

@@ -55,12 +55,12 @@ internal sealed unsafe class CompiledEquations(SolverCall call, Machine owner) :
 
         Count = call.Form.Returns.Rank == 0 ? 1 : lengths[0];
         foreach (Syntax.StanType variable in call.Form.Variables)
-            Variables += variable.Rank == 0 ? 1 : Count;
+            Variables += variable.Rank == 0 ? 1 : lengths[0];
         frame = Take(header + Variables + Count + at);
         gradient = Take(header + Width);
         Point = frame + header;
         weights = Point + Width;
-        frame[0] = Count;
+        frame[0] = lengths[0];
         double* sizes = frame + 1, active = Point + Variables, passive = weights + Count;
         for (int i = 0; i < arguments.Length; i++)
         {

@@ -16,6 +16,12 @@ internal enum Method
     DoubleExponential,
     Gauss,
     Root,
+
+    /// <summary>Laplace's approximation of a marginal likelihood.</summary>
+    Marginal,
+
+    /// <summary>The mode and then the rows of the covariance of that approximation.</summary>
+    Conditional,
 }
 
 /// <summary>An argument of a higher-order function.</summary>

@@ -50,6 +50,7 @@ internal sealed unsafe class Solver(SolverCall call, Machine owner) : IRoutineSt
             {
                 Method.Root => FindRoot(result),
                 Method.DoubleExponential or Method.Gauss => Integrate(result),
+                Method.Marginal or Method.Conditional => Approximate(result),
                 _ => SolveInTime(result, columns),
             };
         }
@@ -80,6 +81,38 @@ internal sealed unsafe class Solver(SolverCall call, Machine owner) : IRoutineSt
             && Require(tolerance >= 0, "the function tolerance must not be negative, but is {}", tolerance)
             && Require(steps >= 1, "max_num_steps must be positive, but is {}", steps)
             && (equations.Count == 0 || new RootFinder(equations, result).Solve(equations.AddressOf(0), tolerance, steps));
+    }
+
+    private bool Approximate(double* result)
+    {
+        int n = equations.Variables, block = (int)Setting("hessian_block_size", 1);
+        double tolerance = Setting("tol", 0), steps = Setting("max_num_steps", 0);
+        Span<double> prior = equations[1];
+        bool holds = AreFinite(equations[0], "theta_init must be finite, but holds {}")
+            && AreFinite(prior, "the covariance matrix must be finite, but holds {}")
+            && Require(block > 0 && n % block == 0, "the Hessian's block size, {}, must divide the number of latent variables", block)
+            && Require(tolerance >= 0, "the tolerance must not be negative, but is {}", tolerance)
+            && Require(steps >= 1, "max_num_steps must be positive, but is {}", steps);
+        for (int i = 0; i < prior.Length && holds; i++)
+        {
+            holds = Require(Math.Abs(prior[i] - prior[i / n + i % n * n]) <= 1e-8 * Math.Max(1, Math.Abs(prior[i])),
+                "the covariance matrix must be symmetric, but is not in column {}", i / n + 1);
+        }
+
+        if (!holds)
+            return false;
+        LatentGaussian latent = new(equations, equations.AddressOf(1), block);
+        if (!latent.FindMode(equations.AddressOf(0), tolerance, steps, out double logMarginal))
+            return false;
+        if (form.Method == Method.Conditional)
+        {
+            latent.Describe(result);
+            return true;
+        }
+
+        result[0] = logMarginal;
+        double* covariance = equations.Varies(1) ? result + 1 + equations.Parameters : null;
+        return (covariance == null && equations.Parameters == 0) || latent.Differentiate(result + 1, covariance);
     }
 
     private bool Integrate(double* result)

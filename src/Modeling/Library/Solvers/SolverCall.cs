@@ -30,7 +30,7 @@ internal sealed class SolverCall : IHostedRoutine
 
     /// <summary>Whether the result's derivatives with respect to this argument have a column each in <see cref="SolverKernel"/>.</summary>
     public bool HasColumns(int argument) =>
-        Arguments[argument].IsPassed || Form.Slots[argument].Name is "initial_state" or "initial_time" or "a" or "b";
+        Arguments[argument].IsPassed || Form.Slots[argument].Name is "initial_state" or "initial_time" or "a" or "b" or "covariance";
 
     public static Operand Lower(Invocation call, HigherOrderForm form, Signature callback, UserFunctions functions)
     {
@@ -75,7 +75,7 @@ internal sealed class SolverCall : IHostedRoutine
     public IRoutineState Start(Machine machine) => new Solver(this, machine);
 
     /// <summary>
-    /// Code for the user's function. Its input holds the number of equations and the sizes of the packed arguments, the variables, the
+    /// Code for the user's function. Its input holds the number of unknowns and the sizes of the packed arguments, the variables, the
     /// arguments that vary, a weight for each value, and the other arguments.
     /// </summary>
     /// <param name="varies">For each argument, whether it depends on parameters.</param>
@@ -97,9 +97,11 @@ internal sealed class SolverCall : IHostedRoutine
     private static Node[] SizesOfResult(Invocation call, HigherOrderForm form)
     {
         Builder builder = call.Builder;
-        if (form.Returns.Rank == 0)
+        if (call.Result.Rank == 0)
             return [];
         Node size = call[0].Sizes[0];
+        if (form.Method == Method.Conditional)
+            return [builder.Add(size, builder.Int(1)), size];
         foreach ((int i, Slot slot) in form.Slots.Index().Skip(1).Where(each => each.Item.Type == StanType.Vector && !each.Item.IsPassed))
             call.Containers.Match(call[i].Sizes[0], size, call.Site, $"{slot.Name} has {{}} elements, but the initial state has {{}}");
         if (!form.HasTimes)
@@ -122,7 +124,7 @@ internal sealed class SolverCall : IHostedRoutine
             return known is { } size ? builder.Int(size) : stored;
         }
 
-        Node count = Size(Form.Returns.Rank == 0 ? 1 : Arguments[0].Sizes[0]);
+        Node unknowns = Size(Arguments[0].Sizes.FirstOrDefault(1)), count = Form.Returns.Rank == 0 ? builder.Int(1) : unknowns;
         Node[][] sizes = [.. Arguments.Select(argument => argument.IsInFrame ? Array.ConvertAll(argument.Sizes, Size) : [])];
         Node at = builder.Int(header);
         Operand Next(Buffer buffer, StanType type, Node[] shape)
@@ -132,7 +134,7 @@ internal sealed class SolverCall : IHostedRoutine
             return value;
         }
 
-        Operand[] variables = [.. Form.Variables.Select(type => type.Rank == 0 ? Next(passive, type, []) : Next(active, type, [count]))];
+        Operand[] variables = [.. Form.Variables.Select(type => type.Rank == 0 ? Next(passive, type, []) : Next(active, type, [unknowns]))];
         Operand?[] values = [.. Arguments.Select(argument => argument.Known?.Invoke(lowerer))];
         void Read(Buffer buffer)
         {
@@ -146,7 +148,10 @@ internal sealed class SolverCall : IHostedRoutine
         Read(active);
         Operand weights = Next(passive, StanType.Vector, [count]);
         Read(passive);
-        Operand result = lowerer.CallBack(callback, [.. variables, .. values.OfType<Operand>()], Site.At);
+        Operand[] arguments = [.. variables, .. values.OfType<Operand>()];
+        Operand result = callback.IsUserDefined
+            ? lowerer.CallBack(callback, arguments, Site.At)
+            : lowerer.CallLibrary(callback.Name, Site, arguments);
         result = result.Rank == 0 ? new Operand(StanType.Vector, [count], Always(result.Value)) : result;
         containers.Match(result.Sizes[0], count, Site, $"'{callback.Name}' returns {{}} values, but there are {{}} unknowns");
         result = containers.As(result, StanType.Vector) with { Sizes = [count] };
