@@ -1,3 +1,6 @@
+using Catena.Modeling.Models;
+using Catena.Modeling.Tests.Compiler;
+using Catena.Modeling.Tests.Rows;
 using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Tests.Solvers;
@@ -62,6 +65,28 @@ public sealed class HigherOrderTests
     public void ARootHasItsImplicitGradient(string call) => Pair.AssertSame(
         "vector f(vector y, vector p, array[] real r, array[] int i) { return [atan(y[1] - p[1]), y[1] * y[2] - p[2]]'; }",
         $"target += [1, 2] * {call};", "target += p[1] + 2 * p[2] / p[1];", 1e-12);
+
+    [Fact]
+    public void ASplitModelMaySolveForOneRowAtATime()
+    {
+        SplitModel model = new("""
+            functions { vector f(vector x, real target_value) { return sinh(x) - target_value; } }
+            model { for (n in 1:N) y[n] ~ normal(solve_newton(f, [0]', a * w[n]) + solve_newton(f, [0]', w[n]), s); }
+            """, rows: 33);
+        using IModelEvaluator evaluator = model.Shard(pageRows: 11).CreateEvaluator(null, default);
+        double[] position = TestModel.RandomPoint(evaluator.Dimension, 1);
+        SplitModel.AssertClose(model.Ordinary(Enumerable.Range(0, 33), position), SplitModel.At(evaluator, position), "the shard");
+    }
+
+    [Fact]
+    public void ASplitModelMayNotSolveForAllRowsAtOnce()
+    {
+        InputException refusal = Assert.Throws<InputException>(() => new SplitModel("""
+            functions { vector f(vector x, vector w) { return x - sum(w); } }
+            model { a ~ normal(solve_newton(f, [0]', w), s); }
+            """, rows: 33).Shard(pageRows: 11));
+        Assert.Contains("'solve_newton'", refusal.Message, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void NoRootRejectsThePoint() => Pair.AssertRejected(

@@ -99,8 +99,8 @@ public sealed class OdeTests
     public void AChainOfDecaysHasItsClosedFormAtAnyRates(string solver)
     {
         using TestModel model = Pair.Model(
-            "vector f(real t, vector y, real a, real b) { return [-a * y[1], a * y[1] - b * y[2]]'; }",
-            $"target += {solver}(f, [p[3], p[4]]', 0, ts, exp(6 * p[1]), exp(6 * p[2]))[1, 2];");
+            "vector f(real t, vector y, vector k) { vector[2] flow = exp(k) .* y; return [-flow[1], flow[1] - flow[2]]'; }",
+            $"target += {solver}(f, p[3:4], 0, ts, 6 * p[1:2])[1, 2];");
         using TestModel exact = Pair.Model(
             "", "real a = exp(6 * p[1]), b = exp(6 * p[2]); target += p[4] * exp(-b) + p[3] * a * (exp(-a) - exp(-b)) / (b - a);");
         for (int seed = 0; seed < 30; seed++)
