@@ -33,7 +33,8 @@ internal sealed unsafe partial class Machine
                 return true;
             machine.failedRoutine = routine;
         }
-        catch (Exception exception) when (exception is ModelException or InputException or OperationCanceledException or OutOfMemoryException)
+        catch (Exception exception)
+            when (exception is ModelException or InputException or OperationCanceledException or OutOfMemoryException)
         {
             machine.thrown = ExceptionDispatchInfo.Capture(exception switch
             {

@@ -72,7 +72,7 @@ internal readonly unsafe struct InitialValueProblem
         return true;
     }
 
-    /// <summary>For each sensitivity s of the state, the derivative of f along it: (∂f/∂y) s, plus ∂f/∂p if it is to a parameter.</summary>
+    /// <summary>For each sensitivity s of the state, the derivative of f along it: (∂f/∂y) s, plus ∂f/∂p for a parameter.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Propagate(double* jacobian, double* state, double* result)
     {

@@ -113,6 +113,21 @@ public sealed class OdeTests
     }
 
     [Fact]
+    public void ArgumentsWhoseElementsCancelStillVary() => Pair.AssertSame(
+        "vector f(real t, vector y, array[] real k) { return k[2] * y; }",
+        "target += ode_adams(f, [p[2], -p[2]]', 0, ts, {p[1], -p[1]})[1, 1];", "target += p[2] * exp(-p[1]);", 1e-8);
+
+    [Fact]
+    public void ALargeLinearSystemDecaysAlongItsEigenvector() => Pair.AssertSame(
+        "vector f(real t, vector y, matrix A, real k) { return k * (A * y); }",
+        """
+        matrix[40, 40] A;
+        for (i in 1:40) for (j in 1:40) A[i, j] = (abs(i - j) == 1) - 2 * (i == j);
+        target += ode_bdf(f, sin(cumulative_sum(rep_vector(1, 40)) * pi() / 41), 0, ts, A, 100 * p[1])[1, 20];
+        """,
+        "target += sin(20 * pi() / 41) * exp(200 * p[1] * (cos(pi() / 41) - 1));", 1e-7);
+
+    [Fact]
     public void ImplicitEquationsKeepTheirConstraint() => Pair.AssertSame(
         "vector f(real t, vector y, vector d, real k, real c) { return [d[1] + k * y[1], y[2] - c * square(y[1])]'; }",
         "target += dae(f, [p[3], p[2] * square(p[3])]', [-p[1] * p[3], -2 * p[1] * p[2] * square(p[3])]', 0, ts, p[1], p[2])[1];",
