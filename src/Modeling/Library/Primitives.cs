@@ -80,6 +80,7 @@ internal static class Primitives
         Unary("inv_Phi", SpecialFunctions.NormalQuantile),
         Unary("lgamma", LogFactorials.LogGamma), Unary("tgamma", SpecialFunctions.Gamma),
         Unary("digamma", SpecialFunctions.Digamma), Unary("trigamma", SpecialFunctions.Trigamma),
+        Unary("tetragamma", SpecialFunctions.Tetragamma),
         Binary("lbeta", SpecialFunctions.LogBeta), Binary("lchoose", SpecialFunctions.LogChoose),
         Binary("gamma_p", SpecialFunctions.GammaP), Binary("gamma_q", SpecialFunctions.GammaQ),
         Binary("gamma_p_da", SpecialFunctions.GammaPDerivativeA),
@@ -91,6 +92,16 @@ internal static class Primitives
         Ternary("log_beta_tail", SpecialFunctions.LogBetaTail),
         Ternary("log_beta_tail_da", SpecialFunctions.LogBetaTailDerivativeA),
         Ternary("log_beta_tail_db", SpecialFunctions.LogBetaTailDerivativeB),
+        Unary("inv_log_Phi", SpecialFunctions.NormalQuantileOfLog), Ternary("beta_log_odds", SpecialFunctions.BetaQuantileLogOdds),
+        Unary("lambert_w0", SpecialFunctions.LambertW0), Unary("lambert_wm1", SpecialFunctions.LambertWMinus1),
+        Binary("owens_t", SpecialFunctions.OwensT), Binary("ldexp", TimesPowerOfTwo),
+        Binary("rising", SpecialFunctions.RisingFactorial), Binary("rising_dx", SpecialFunctions.RisingFactorialDerivative),
+        Binary("log_rising", SpecialFunctions.LogRisingFactorial),
+        Binary("bessel_j", SpecialFunctions.BesselJ), Binary("bessel_y", SpecialFunctions.BesselY),
+        Binary("bessel_i", SpecialFunctions.BesselI), Binary("bessel_k", SpecialFunctions.BesselK),
+        Binary("log_bessel_i", SpecialFunctions.LogBesselI),
+        Binary("log_bessel_i_dv", SpecialFunctions.LogBesselIDerivativeOrder),
+        Binary("log_bessel_i_dx", SpecialFunctions.LogBesselIDerivativeX),
         new("draw_uniform", new Primitive.Draw0(Uniform)), new("draw_normal", new Primitive.Draw0(Normal)),
         new("draw_gamma", new Primitive.Draw1(Variates.Gamma)), new("draw_poisson", new Primitive.Draw1(Variates.Poisson)),
         new("draw_binomial", new Primitive.Draw2(Variates.Binomial)),
@@ -108,6 +119,8 @@ internal static class Primitives
     private static Node[] Values(Invocation call) => Array.ConvertAll(call.Arguments, argument => argument.Value);
 
     private static double Modulus(double x, double y) => x % y;
+
+    private static double TimesPowerOfTwo(double x, double power) => Math.ScaleB(x, (int)power);
 
     private static double Uniform(ref Rng rng) => rng.NextUniform();
 

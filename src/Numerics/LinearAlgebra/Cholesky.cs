@@ -6,7 +6,7 @@ namespace Catena.Numerics.LinearAlgebra;
 internal static unsafe class Cholesky
 {
     /// <summary>Stan's tolerance for symmetry.</summary>
-    private const double Tolerance = 1e-8;
+    public const double Tolerance = 1e-8;
 
     /// <summary>False unless A is symmetric and positive definite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -23,6 +23,8 @@ internal readonly record struct Dual(double Value, double Slope)
 
     public static Dual Log1p(Dual x) => new(SpecialFunctions.Log1p(x.Value), x.Slope / (1 + x.Value));
 
+    public static Dual Exp(Dual x) => x.Through(Math.Exp(x.Value), Math.Exp(x.Value));
+
     public static Dual Expm1(Dual x) => x.Through(SpecialFunctions.Expm1(x.Value), Math.Exp(x.Value));
 
     public static Dual Sqrt(Dual x) => x.Through(Math.Sqrt(x.Value), 0.5 / Math.Sqrt(x.Value));

@@ -113,6 +113,19 @@ internal static partial class SpecialFunctions
         return sum + (1 + (0.5 + Polynomial(TrigammaSeries, 1 / (x * x)) / x) / x) / x;
     }
 
+    /// <summary>ψ″(x); not finite at the poles.</summary>
+    public static double Tetragamma(double x)
+    {
+        if (x <= 0)
+            return Tetragamma(1 - x) - 2 * Math.Pow(Math.PI / SinPi(x), 3) * double.CosPi(x);
+        double sum = 0, series = 0;
+        for (; x < Asymptotic; x++)
+            sum += 2 / (x * x * x);
+        for (int i = 0; i < TrigammaSeries.Length; i++)
+            series = series / (x * x) + (2 * (TrigammaSeries.Length - i) + 1) * TrigammaSeries[i];
+        return -sum - (1 + (1 + series / x) / x) / x / x;
+    }
+
     /// <summary>
     /// log B(a, b) for a, b ≥ 0, free of the cancellation between three large log gammas. Near its zeros the error is absolute.
     /// </summary>

@@ -41,13 +41,20 @@ internal static partial class SpecialFunctions
     {
         if (Math.Abs(p - 0.5) <= 0.25)
             return CentralQuantile(p - 0.5);
-        if (p > 0.5)
-            return -NormalQuantile(1 - p);
-        if (p == 0)
-            return double.NegativeInfinity;
+        return p > 0.5 ? -NormalQuantile(1 - p) : LowerQuantile(Math.Log(p));
+    }
+
+    /// <summary>The inverse of log Φ.</summary>
+    public static double NormalQuantileOfLog(double logP) =>
+        logP < -1.4 ? LowerQuantile(logP) : logP > -0.28 ? -NormalQuantile(-Expm1(logP)) : CentralQuantile(Math.Exp(logP) - 0.5);
+
+    private static double LowerQuantile(double logP)
+    {
+        if (logP < -1e20)
+            return -Math.Sqrt(-logP) / SqrtHalf;
 
         // Abramowitz and Stegun 26.2.23 is within 5e-4; each Halley step on log Φ(x) = log p triples the digits.
-        double logP = Math.Log(p), t = Math.Sqrt(-2 * logP);
+        double t = Math.Sqrt(-2 * logP);
         double x = (2.515517 + t * (0.802853 + t * 0.010328)) / (1 + t * (1.432788 + t * (0.189269 + t * 0.001308))) - t;
         for (int step = 0; step < 2; step++)
         {

@@ -59,3 +59,11 @@ void require_symmetric(string what, matrix x) {
     }
   }
 }
+
+void require_lower_triangular(string what, matrix x) {
+  for (j in 1:cols(x)) {
+    for (i in 1:min(j - 1, rows(x))) {
+      if (x[i, j] != 0) reject(what, " must be lower triangular, but [", i, ",", j, "] is ", x[i, j]);
+    }
+  }
+}

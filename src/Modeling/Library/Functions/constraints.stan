@@ -1,47 +1,53 @@
 // The transforms of constrained types, as the Stan reference manual defines them; simplexes are by stick-breaking, as in Stan 2.32.
 //
 // T_from_free takes the free coordinates and the value's sizes, and adds the log Jacobian to the target. T_to_free is its inverse,
-// given the number of coordinates. T_check rejects a value that is not of the type.
+// given the number of coordinates. T_check rejects a value that is not of the type. T_value is T_from_free with a last
+// argument that says whether to add the Jacobian; the functions that programs call by name are made from it.
 
-real bounded_from_free(real x, real low, real high) {
+real bounded_value(real x, real low, real high, int adds) {
   if (high == positive_infinity()) {
     if (low == negative_infinity()) return x;
-    target += x;
+    if (adds) target += x;
     return low + exp(x);
   }
   if (low == negative_infinity()) {
-    target += x;
+    if (adds) target += x;
     return high - exp(x);
   }
   if (!(low < high)) reject("the lower bound must be below the upper bound, but they are ", low, " and ", high);
   // log p(1 − p), with p = inv_logit(x), from the exponential that p needs anyway.
   real small = raw_exp(-raw_abs(x));
-  target += log(high - low) + with_derivatives(-raw_abs(x) - 2 * raw_log1p(small), x, 1 - 2 * inv_logit(x));
+  if (adds) target += log(high - low) + with_derivatives(-raw_abs(x) - 2 * raw_log1p(small), x, 1 - 2 * inv_logit(x));
   return low + (high - low) * inv_logit(x);
 }
+
+real bounded_from_free(real x, real low, real high) { return bounded_value(x, low, high, 1); }
 
 real bounded_to_free(real y, real low, real high) {
   if (high == positive_infinity()) return low == negative_infinity() ? y : log(y - low);
   return low == negative_infinity() ? log(high - y) : log((y - low) / (high - y));
 }
 
-real affine_from_free(real x, real shift, real scale) {
+real affine_value(real x, real shift, real scale, int adds) {
   require_finite("the offset", shift);
   require_positive_finite("the multiplier", scale);
-  target += log(scale);
+  if (adds) target += log(scale);
   return shift + scale * x;
 }
 
+real affine_from_free(real x, real shift, real scale) { return affine_value(x, shift, scale, 1); }
 real affine_to_free(real y, real shift, real scale) { return (y - shift) / scale; }
 
-vector ordered_from_free(vector x, int n) {
+vector ordered_value(vector x, int n, int adds) {
   vector[n] steps;
   for (k in 1:n) {
-    if (k > 1) target += x[k];
+    if (adds && k > 1) target += x[k];
     steps[k] = k > 1 ? exp(x[k]) : x[k];
   }
   return cumulative_sum(steps);
 }
+
+vector ordered_from_free(vector x, int n) { return ordered_value(x, n, 1); }
 
 vector ordered_to_free(vector y, int n) {
   vector[n] x;
@@ -55,11 +61,12 @@ void ordered_check(vector y) {
   }
 }
 
-vector positive_ordered_from_free(vector x, int n) {
-  target += x;
+vector positive_ordered_value(vector x, int n, int adds) {
+  if (adds) target += x;
   return cumulative_sum(exp(x));
 }
 
+vector positive_ordered_from_free(vector x, int n) { return positive_ordered_value(x, n, 1); }
 vector positive_ordered_to_free(vector y, int n) { return tail(ordered_to_free(append_row(0, y), n + 1), n); }
 
 void positive_ordered_check(vector y) {
@@ -122,13 +129,14 @@ void row_stochastic_matrix_check(matrix y) {
 }
 
 // Not a Jacobian: a standard normal on the coordinates makes the direction uniform and the length proper.
-vector unit_vector_from_free(vector x, int n) {
+vector unit_vector_value(vector x, int n, int adds) {
   real squared = dot_self(x);
   require_positive_finite("the squared length of the free coordinates", squared);
-  target += -0.5 * squared;
+  if (adds) target += -0.5 * squared;
   return x / sqrt(squared);
 }
 
+vector unit_vector_from_free(vector x, int n) { return unit_vector_value(x, n, 1); }
 vector unit_vector_to_free(vector y, int n) { return y; }
 
 void unit_vector_check(vector y) {
@@ -191,20 +199,22 @@ real log_sech_squared(real x) { return 2 * (log2() - x - log1p_exp(-2 * x)); }
 int position_by_rows(int i, int j) { return ((i - 1) * (i - 2)) %/% 2 + j; }
 
 // Row by row, each tanh x takes its share of the length that the row has left.
-matrix cholesky_factor_corr_from_free(vector x, int n, int columns) {
+matrix cholesky_factor_corr_value(vector x, int n, int columns, int adds) {
   matrix[n, n] factor = rep_matrix(0, n, n);
   for (i in 1:n) {
     real log_left = 0;
     for (j in 1:(i - 1)) {
       real free = x[position_by_rows(i, j)];
       factor[i, j] = tanh(free) * exp(0.5 * log_left);
-      target += log_sech_squared(free) + 0.5 * log_left;
+      if (adds) target += log_sech_squared(free) + 0.5 * log_left;
       log_left += log_sech_squared(free);
     }
     factor[i, i] = exp(0.5 * log_left);
   }
   return factor;
 }
+
+matrix cholesky_factor_corr_from_free(vector x, int n, int columns) { return cholesky_factor_corr_value(x, n, columns, 1); }
 
 // The inverse hyperbolic tangent of the partial correlation that an element of a correlation's Cholesky factor stands for.
 real free_correlation(matrix factor, int i, int j) { return asinh(factor[i, j] / sqrt(dot_self(factor[i, (j + 1):i]))); }
@@ -228,17 +238,19 @@ void cholesky_factor_corr_check(matrix factor) {
 // The coordinates are those of the Cholesky factor, but listed column by column.
 int position_by_columns(int n, int i, int j) { return ((j - 1) * (2 * n - j)) %/% 2 + i - j; }
 
-matrix corr_matrix_from_free(vector x, int n, int columns) {
+matrix corr_matrix_value(vector x, int n, int columns, int adds) {
   vector[rows(x)] by_rows;
   for (i in 1:n) {
     for (j in 1:(i - 1)) by_rows[position_by_rows(i, j)] = x[position_by_columns(n, i, j)];
   }
-  matrix[n, n] factor = cholesky_factor_corr_from_free(by_rows, n, n);
-  for (i in 2:(n - 1)) target += (n - i) * log(factor[i, i]);
+  matrix[n, n] factor = cholesky_factor_corr_value(by_rows, n, n, adds);
+  for (i in 2:(n - 1)) if (adds) target += (n - i) * log(factor[i, i]);
   matrix[n, n] y = tcrossprod(factor);
   for (i in 1:n) y[i, i] = 1;
   return y;
 }
+
+matrix corr_matrix_from_free(vector x, int n, int columns) { return corr_matrix_value(x, n, columns, 1); }
 
 vector corr_matrix_to_free(matrix y, int length) {
   matrix[rows(y), rows(y)] factor = cholesky_decompose(y);
@@ -257,18 +269,20 @@ void corr_matrix_check(matrix y) {
 }
 
 // Row by row, with the logarithm of each diagonal element.
-matrix cholesky_factor_cov_from_free(vector x, int m, int n) {
+matrix cholesky_factor_cov_value(vector x, int m, int n, int adds) {
   matrix[m, n] factor = rep_matrix(0, m, n);
   int k = 0;
   for (i in 1:m) {
     for (j in 1:min(i, n)) {
       k += 1;
-      if (i == j) target += x[k];
+      if (adds && i == j) target += x[k];
       factor[i, j] = i == j ? exp(x[k]) : x[k];
     }
   }
   return factor;
 }
+
+matrix cholesky_factor_cov_from_free(vector x, int m, int n) { return cholesky_factor_cov_value(x, m, n, 1); }
 
 vector cholesky_factor_cov_to_free(matrix factor, int length) {
   vector[length] x;
@@ -284,19 +298,18 @@ vector cholesky_factor_cov_to_free(matrix factor, int length) {
 
 void cholesky_factor_cov_check(matrix factor) {
   if (cols(factor) > rows(factor)) reject("a Cholesky factor cannot have more columns than rows");
+  require_lower_triangular("the value", factor);
   for (j in 1:cols(factor)) {
-    for (i in 1:(j - 1)) {
-      if (factor[i, j] != 0) reject("the value must be lower triangular, but [", i, ",", j, "] is ", factor[i, j]);
-    }
     if (!(factor[j, j] > 0)) reject("the diagonal must be positive, but element ", j, " is ", factor[j, j]);
   }
 }
 
-matrix cov_matrix_from_free(vector x, int n, int columns) {
-  for (i in 1:n) target += log2() + (n - i + 1) * x[(i * (i + 1)) %/% 2];
-  return tcrossprod(cholesky_factor_cov_from_free(x, n, n));
+matrix cov_matrix_value(vector x, int n, int columns, int adds) {
+  for (i in 1:n) if (adds) target += log2() + (n - i + 1) * x[(i * (i + 1)) %/% 2];
+  return tcrossprod(cholesky_factor_cov_value(x, n, n, adds));
 }
 
+matrix cov_matrix_from_free(vector x, int n, int columns) { return cov_matrix_value(x, n, columns, 1); }
 vector cov_matrix_to_free(matrix y, int length) { return cholesky_factor_cov_to_free(cholesky_decompose(y), length); }
 
 void cov_matrix_check(matrix y) {

@@ -19,6 +19,10 @@ real fmin(real x, real y) { return select(x <= y || is_nan(y), x, y); }
 real fdim(real x, real y) { return select(x <= y, 0.0, x - y); }
 real fmod(real x, real y) { return with_derivatives(raw_fmod(x, y), x, 1, y, -raw_trunc(x / y)); }
 real fma(real x, real y, real z) { return x * y + z; }
+real ldexp(real x, int n) { return with_derivatives(raw_ldexp(x, n), x, raw_ldexp(1, n)); }
+
+// The value with no gradient, for containers too.
+real detached(real x) { return with_derivatives(x); }
 
 real step(real x) { return x < 0 ? 0 : 1; }
 int int_step(real x) { return x > 0; }
@@ -31,6 +35,8 @@ real round(real x) {
   real whole = raw_trunc(x);
   return with_derivatives(select(raw_abs(x - whole) >= 0.5, whole + select(x < 0, -1.0, 1.0), whole));
 }
+
+int to_int(int x) { return x; }
 
 int to_int(real x) {
   if (!(x > -2147483649.0 && x < 2147483648.0)) reject("the value must fit an integer, but is ", x);

@@ -36,6 +36,14 @@ real log_diff_exp(real x, real y) {
   return with_derivatives(x + log1m_exp(gap), x, share, y, -share * raw_exp(gap));
 }
 
+real log_inv_logit_diff(real x, real y) { return log_inv_logit(x) + log1m_inv_logit(y) + log1m_exp(y - x); }
+
+real binary_log_loss(int y, real chance) {
+  require_between("the outcome", y, 0, 1);
+  require_probability("the prediction", chance);
+  return y == 1 ? -log(chance) : -log1m(chance);
+}
+
 real log_mix(real theta, real x, real y) {
   require_probability("the mixing proportion", theta);
   require_number("the first log density", x);
@@ -51,6 +59,30 @@ real log_mix(real theta, real x, real y) {
   // At either end of theta's range a share and its weight both vanish.
   if (theta == 0 || theta == 1) slope = (1 - 2 * theta) * (raw_exp((1 - 2 * theta) * (x - y)) - 1);
   return with_derivatives(value, theta, slope, x, x_share, y, y_share);
+}
+
+// A component of no weight still has a slope in its weight.
+real log_mixture(vector theta, vector densities) {
+  require_size("the log densities", rows(densities), rows(theta));
+  for (k in 1:rows(theta)) {
+    require_probability("each mixing proportion", theta[k]);
+    require_number("each log density", densities[k]);
+  }
+  vector[rows(theta)] terms = detached(log(theta) + densities);
+  real top = max(terms);
+  if (is_inf(top)) return top;
+  real total = 0;
+  for (k in 1:rows(theta)) {
+    real share = raw_exp(terms[k] - top);
+    total += with_derivatives(share, theta[k], raw_exp(densities[k] - top), densities[k], share);
+  }
+  return top + log(total);
+}
+
+real log_mixture(vector theta, array[] vector densities) {
+  real total = 0;
+  for (each in densities) total += log_mixture(theta, each);
+  return total;
 }
 
 real log_sum_exp(array[] real elements) {
@@ -72,3 +104,6 @@ vector softmax(vector x) {
   vector[rows(x)] weights = exp(x - with_derivatives(max(x)));
   return weights * inv(sum(weights));
 }
+
+row_vector log_softmax(row_vector x) { return log_softmax(x')'; }
+row_vector softmax(row_vector x) { return softmax(x')'; }
