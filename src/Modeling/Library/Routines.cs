@@ -34,7 +34,7 @@ internal static class Routines
     /// <summary>A vector, a row vector, or an array of integers or reals with one dimension.</summary>
     public static bool IsReals(StanType type) => type == Vector || type == RowVector || type.Fits(Real.ArrayOf());
 
-    public static (Operand Vectors, Operand Values) Eigen(Invocation c)
+    private static (Operand Vectors, Operand Values) Eigen(Invocation c)
     {
         Node n = Order(c);
         Output output = Run(c, Kernels.Eigen, [c[0]], [n], c.Site.Rejection("the matrix must be symmetric and finite"));
@@ -42,14 +42,14 @@ internal static class Routines
         return (output.Take(Matrix, n, n), values);
     }
 
-    public static (Operand Q, Operand R) Qr(Invocation c, bool isThin)
+    private static (Operand Q, Operand R) Qr(Invocation c, bool isThin)
     {
         Node m = c[0].Sizes[0], n = c[0].Sizes[1], k = c.Containers.CheckedSizes([m, isThin ? c.Builder.Min(m, n) : m], c.Site)[1];
         Output output = Run(c, Kernels.Qr, [c[0]], [m, n, k], null);
         return (output.Take(Matrix, m, k), output.Take(Matrix, k, n));
     }
 
-    public static (Operand U, Operand Values, Operand V) Svd(Invocation c)
+    private static (Operand U, Operand Values, Operand V) Svd(Invocation c)
     {
         Node m = c[0].Sizes[0], n = c[0].Sizes[1], p = c.Builder.Min(m, n);
         Output output = Run(c, Kernels.Svd, [c[0]], [m, n], c.Site.Rejection("the matrix must be finite"));
@@ -95,12 +95,8 @@ internal static class Routines
 
     private static Output Run(Invocation c, Kernel kernel, Operand[] inputs, Node[] sizes, Fault? fault)
     {
-        List<Storage> places = [.. inputs.Select(input => c.Containers.Dense(input).Storage!)];
-        places.Add(
-            c.Containers.Allocate("result", Vector, c.Containers.CheckedSizes([kernel.Lengths(c.Builder, sizes)[^1]], c.Site)).Storage!);
-        c.Builder.Kernel(
-            kernel, isReverse: false, [.. places.Select(each => each.Buffer)], fault, [.. places.Select(each => each.Start!), .. sizes]);
-        return new Output(c, places[^1]);
+        c.Containers.CheckedSizes([kernel.Lengths(c.Builder, sizes)[^1]], c.Site);
+        return new Output(c, c.Algebra.Run(kernel, inputs, sizes, fault));
     }
 
     /// <summary>A routine's result, whose parts are taken in the order they lie in.</summary>

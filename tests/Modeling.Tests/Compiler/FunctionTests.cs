@@ -7,16 +7,18 @@ namespace Catena.Modeling.Tests.Compiler;
 
 public sealed class FunctionTests
 {
-    /// <summary>Every function of one or two reals that the library has.</summary>
+    /// <summary>Every function of one or two reals that applies to each element of vectors.</summary>
     public static TheoryData<string, int> ScalarFunctions
     {
         get
         {
             TheoryData<string, int> functions = [];
             StandardLibrary library = StandardLibrary.Instance;
-            foreach (string name in library.Names.Where(name => !FunctionNames.TakesBar(name) && FunctionNames.Suffix(name) != "_rng"))
+            foreach (string name in library.Names.Where(
+                name => !FunctionNames.TakesBar(name) && FunctionNames.Suffix(name) is not ("_rng" or "_jacobian")))
             {
-                bool Takes(int arity) => library.Resolve(name, [.. Enumerable.Repeat(StanType.Real, arity)])?.Result == StanType.Real;
+                bool Keeps(StanType type, int arity) => library.Resolve(name, [.. Enumerable.Repeat(type, arity)])?.Result == type;
+                bool Takes(int arity) => Keeps(StanType.Real, arity) && Keeps(StanType.Vector, arity);
                 foreach (int arity in Enumerable.Range(1, 2).Where(Takes))
                     functions.Add(name, arity);
             }
@@ -32,7 +34,8 @@ public sealed class FunctionTests
         string Call(string index) => $"{name}(x{index}{(arity == 2 ? $", y{index}" : "")})";
         using TestModel model =
             new($"parameters {{ vector[9] x; vector[9] y; }} model {{ target += {Call("")}; target += 2 * {Call("[1]")}; }}");
-        double shift = name switch { "acosh" => 1, "log1m_exp" => -1, _ => 0 };
+        double shift = name switch { "acosh" => 1, "lambert_wm1" => -0.9, "log1m_exp" or "upper_bound_unconstrain" or "std_normal_log_qf" =>
+            -1, _ => 0 };
         model.AssertGradientAt([.. TestModel.RandomPoint(18, 1, radius: 0.09).Select((x, i) => x + (i < 9 ? 0.7 + shift : 0.3))], name);
     }
 
@@ -84,7 +87,8 @@ public sealed class FunctionTests
     [InlineData("log_mix(p[1], a, b) + inc_beta(exp(a), exp(b), p[2]) + fma(a, b, a)")]
     [InlineData("multi_normal_lpdf({u, v} | v, spd) + multi_normal_prec_lpdf(u' | v', spd) + dirichlet_lpdf(p | exp(v))")]
     [InlineData("categorical_lpmf({1, 3} | p) + categorical_logit_lpmf(2 | v) + multinomial_lpmf({1, 0, 2, 0, 0, 0, 0, 0, 4} | p)")]
-    [InlineData("normal_id_glm_lpdf(u | m, a, v, exp(b)) + poisson_log_glm_lpmf(3 | m, u, v) + bernoulli_logit_glm_lpmf({0, 1} | u', a, v)")]
+    [InlineData(
+        "normal_id_glm_lpdf(u | m, a, v, exp(b)) + poisson_log_glm_lpmf(3 | m, u, v) + bernoulli_logit_glm_lpmf({0, 1} | u', a, v)")]
     public void ContainerFunctionsHaveTheirGradientInALoopThatOverwritesTheirOperands(string expression)
     {
         using TestModel model = new($$"""

@@ -244,7 +244,7 @@ matrix corr_matrix_value(vector x, int n, int columns, int adds) {
     for (j in 1:(i - 1)) by_rows[position_by_rows(i, j)] = x[position_by_columns(n, i, j)];
   }
   matrix[n, n] factor = cholesky_factor_corr_value(by_rows, n, n, adds);
-  for (i in 2:(n - 1)) if (adds) target += (n - i) * log(factor[i, i]);
+  if (adds) for (i in 2:(n - 1)) target += (n - i) * log(factor[i, i]);
   matrix[n, n] y = tcrossprod(factor);
   for (i in 1:n) y[i, i] = 1;
   return y;
@@ -305,7 +305,7 @@ void cholesky_factor_cov_check(matrix factor) {
 }
 
 matrix cov_matrix_value(vector x, int n, int columns, int adds) {
-  for (i in 1:n) if (adds) target += log2() + (n - i + 1) * x[(i * (i + 1)) %/% 2];
+  if (adds) for (i in 1:n) target += log2() + (n - i + 1) * x[(i * (i + 1)) %/% 2];
   return tcrossprod(cholesky_factor_cov_value(x, n, n, adds));
 }
 
