@@ -21,6 +21,13 @@ public class TupleTests
     [InlineData("for (z in [[1, 2i], [3, 4]]) print(z);", "(1,0) (3,0) (0,2) (4,0)")]
     [InlineData("{ complex_vector[poisson_rng(50)] z; print(rows(get_real(z)) == rows(get_imag(z))); }", "1")]
     [InlineData("print(kind(1), kind(1.5), kind(2i), kind((1, 2)));", "1123")]
+    [InlineData("print(csr_extract([[0, 5], [6, 0]]));", "([5,6],[2,1],[1,2,3])")]
+    [InlineData("matrix[3, 2] a = [[1, 2], [3, 5], [7, 4]]; print(qr(a).1 * qr(a).2, qr_thin(a).1[1] * qr_thin(a).2);",
+        "[[1,2],[3,5],[7,4]][1,2]")]
+    [InlineData("tuple(matrix[1, 1], vector[1], matrix[2, 1]) d = svd([[3, 4]]); print(d.2, d.1 * d.3');", "[5][[0.6,0.8]]")]
+    [InlineData("tuple(matrix[2, 2], vector[2]) d = eigendecompose_sym([[2, 1], [1, 2]]); print(d.2, prod(d.1[:, 1]));", "[1,3]-0.5")]
+    [InlineData("print(symmetrize_from_lower_tri([[1, 9], [2i, 3]]), trace(add_diag([[1, 2]], 1i)));",
+        "[[(1,0),(0,2)],[(0,2),(3,0)]](1,1)")]
     public void StatementsDoWhatStanSays(string code, string printed)
     {
         using TestModel model = new($$"""

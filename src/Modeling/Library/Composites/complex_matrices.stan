@@ -99,18 +99,8 @@ tuple(complex_matrix, complex_matrix) complex_schur_decompose(complex_matrix a) 
 complex_matrix complex_schur_decompose_u(complex_matrix a) { return complex_schur_decompose(a).1; }
 complex_matrix complex_schur_decompose_t(complex_matrix a) { return complex_schur_decompose(a).2; }
 
-array[] int rising_order(vector keys) {
-  array[rows(keys)] int order;
-  for (i in 1:rows(keys)) {
-    int place = 1;
-    for (j in 1:rows(keys)) place += keys[j] < keys[i] || (keys[j] == keys[i] && j < i);
-    order[place] = i;
-  }
-  return order;
-}
-
 // By falling real part; of a conjugate pair, the one above the axis first.
-array[] int eigenvalue_order(complex_vector values) { return rising_order(-get_real(values) - 1e-7 * get_imag(values)); }
+array[] int eigenvalue_order(complex_vector values) { return sort_indices_desc(get_real(values) + 1e-7 * get_imag(values)); }
 
 // An eigenvalue of a real matrix that is its own nearest conjugate is real, but for rounding.
 complex_vector paired(complex_vector values) {
@@ -177,7 +167,7 @@ tuple(complex_matrix, complex_vector) eigendecompose_sym(complex_matrix a) {
   }
   tuple(complex_matrix[n, n], complex_matrix[n, n]) schur = complex_schur_decompose(whole);
   vector[n] values = get_real(diagonal(schur.2));
-  array[n] int order = rising_order(values);
+  array[n] int order = sort_indices_asc(values);
   for (j in 1:n) whole[:, j] = standard_direction(schur.1[:, order[j]]);
   return (whole, values[order]);
 }
@@ -216,13 +206,13 @@ tuple(complex_matrix, vector, complex_matrix) svd(complex_matrix a) {
   }
   vector[n] values;
   for (j in 1:n) values[j] = sqrt(squared_length(w[:, j]));
-  array[n] int order = rising_order(-values);
+  array[n] int order = sort_indices_desc(values);
   complex_matrix[m, n] u = rep_matrix(0, m, n);
   for (j in 1:n) {
     complex_vector[m] x = w[:, order[j]];
     if (square(values[order[j]]) <= 2 * negligible) {
       // A null direction is the axis that the earlier columns cover least, less what they cover.
-      int axis = rising_order(rows_dot_self(abs(u)))[1];
+      int axis = sort_indices_asc(rows_dot_self(abs(u)))[1];
       x = -u * conj(u[axis])';
       x[axis] += 1;
     }
