@@ -22,7 +22,7 @@ internal sealed class StanProgram
     /// <summary>The declarations of the data block.</summary>
     public IReadOnlyList<Declaration> Data => program.Syntax.Data;
 
-    /// <exception cref="InputException">The program has an error, or uses something that is not supported yet.</exception>
+    /// <exception cref="InputException">The program has an error.</exception>
     public static StanProgram Parse(SourceText source) =>
         new(DeepStack.Run(() => Checker.Check(Parser.ParseProgram(source), StandardLibrary.Instance)));
 

@@ -23,6 +23,8 @@ internal sealed partial class Checker
             throw UnknownFunction(call);
         if (!isLibrary)
         {
+            if (!library.Contains(call.Name) && scopes.Find(call.Name) is { } variable)
+                throw new InputException(NameOf(call), $"the variable '{call.Name}' of line {variable.At.Line} hides the function");
             CheckBar(call);
             CheckContext(call);
         }
@@ -46,7 +48,6 @@ internal sealed partial class Checker
             .FirstOrDefault(other => FunctionNames.Family(other) == name || FunctionNames.Family(other) == family);
         return new InputException(NameOf(call), name switch
         {
-            _ when FunctionNames.IsStan(FunctionNames.Normalized(name)) => $"the function {quoted} is not supported yet",
             _ when scopes.Find(name) is not null => $"{quoted} is a variable, not a function; index with [...] and multiply with *",
             _ when density is not null && FunctionNames.Family(density) == name =>
                 $"{quoted} is a distribution; use it after '~', or call {density}(y | ...)",
@@ -72,7 +73,6 @@ internal sealed partial class Checker
         IEnumerable<string> families = CallableNames.Where(FunctionNames.IsDensity).Select(FunctionNames.Family);
         throw new InputException(NameOf(distribution), name switch
         {
-            _ when candidates.Any(FunctionNames.IsStan) => $"the distribution {quoted} is not supported yet",
             _ when FunctionNames.TakesBar(name) => $"after '~' a distribution is named without its suffix: '{FunctionNames.Family(name)}'",
             _ => $"there is no distribution {quoted}{Spelling.Suggestion(name, families)}",
         });
@@ -174,17 +174,21 @@ internal sealed partial class Checker
 
     private void RequireDataArguments(Call call, FunctionDefinition definition)
     {
-        // Where no gradient is taken, every value counts as data.
-        if (block is ProgramBlock.Data or ProgramBlock.TransformedData or ProgramBlock.GeneratedQuantities)
-            return;
-
         foreach ((FunctionParameter parameter, Expression argument) in definition.Parameters.Zip(call.Arguments))
         {
-            if (parameter.IsDataOnly && FindNonData(argument) is { } culprit)
-            {
-                throw new InputException(culprit.Span,
-                    $"the argument '{parameter.Name}' of '{definition.Name}' must be data, but this may depend on parameters");
-            }
+            if (parameter.IsDataOnly)
+                RequireData(argument, $"the argument '{parameter.Name}' of '{definition.Name}'");
+        }
+    }
+
+    /// <summary>Where no gradient is taken, every value counts as data.</summary>
+    private void RequireData(Expression argument, string what)
+    {
+        if (block is not (ProgramBlock.Data or ProgramBlock.TransformedData or ProgramBlock.GeneratedQuantities)
+            && FindNonData(argument) is { } culprit)
+        {
+            string advice = block == ProgramBlock.Functions ? "; an argument that holds data is declared with 'data' before its type" : "";
+            throw new InputException(culprit.Span, $"{what} must be data, but this may depend on parameters{advice}");
         }
     }
 

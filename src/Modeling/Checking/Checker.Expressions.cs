@@ -115,6 +115,9 @@ internal sealed partial class Checker
     private Binary TypeBinary(Binary binary)
     {
         StanType left = binary.Left.Type, right = binary.Right.Type;
+        if (binary.Operator == BinaryOperator.Power && left.RealPart == StanType.Matrix && right.IsScalar)
+            Warn(binary.Span, "^ raises each element to the power; write .^ if that is meant, or use matrix_power");
+        binary = binary with { Operator = TypeRules.OnContainers(binary.Operator, left, right) };
         StanType type = TypeRules.Of(binary.Operator, left, right) ?? throw new InputException(binary.Span,
             $"the operator {Operators.Symbol(binary.Operator)} does not apply to {left} and "
             + $"{right}{TypeRules.OperatorAdvice(binary.Operator, left, right)}");

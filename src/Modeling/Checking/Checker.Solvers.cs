@@ -115,14 +115,4 @@ internal sealed partial class Checker
         throw new InputException($"{named.Span.Annotate($"with these arguments '{form.Name}' needs {wanted}, and {verdict}")}\n"
             + $"Its forms are:\n  {string.Join("\n  ", signatures.Take(MostFormsShown))}");
     }
-
-    private void RequireData(Expression argument, string what)
-    {
-        if (block is not (ProgramBlock.Data or ProgramBlock.TransformedData or ProgramBlock.GeneratedQuantities)
-            && FindNonData(argument) is { } culprit)
-        {
-            string advice = block == ProgramBlock.Functions ? "; an argument that holds data is declared with 'data' before its type" : "";
-            throw new InputException(culprit.Span, $"{what} must be data, but this may depend on parameters{advice}");
-        }
-    }
 }

@@ -74,6 +74,8 @@ internal sealed partial class Checker
         string place = written is Composite ? CheckUnpacking(written, destination)
             : $"{(written is Variable ? "" : "this part of ")}'{CheckPlace(written, destination).Name}'";
         Expression value = CheckExpression(assignment.Value);
+        if (assignment.Operator is { } dotted && destination.Type.IsScalar && TypeRules.OnScalars(dotted) is var plain && plain != dotted)
+            throw new InputException(assignment.Span, $"{place} is {destination.Type}; write {Operators.Symbol(plain)}= without the dot");
         if (assignment.Operator is { } binary)
             value = TypeBinary(new Binary(assignment.Span, binary, destination, value));
         RequireAssignable(value, destination.Type, place);

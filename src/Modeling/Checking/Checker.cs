@@ -67,8 +67,15 @@ internal sealed partial class Checker
                 functions[definition.Name].Add(definition);
         }
 
-        if (all.FirstOrDefault(declared => declared.Body is null && Twin(declared)?.Result != declared.Result) is { } undefined)
-            throw new InputException(undefined.Span, $"'{undefined.Name}' is declared but never defined with these types");
+        HashSet<SourceSpan> announced = [];
+        foreach (FunctionDefinition declared in all.Where(declared => declared.Body is null))
+        {
+            if (Twin(declared) is not { } twin || twin.Result != declared.Result
+                || twin.Parameters.Zip(declared.Parameters).Any(pair => pair.First.IsDataOnly != pair.Second.IsDataOnly))
+                throw new InputException(declared.Span, $"'{declared.Name}' is declared but never defined with these types");
+            if (!announced.Add(twin.Span))
+                throw new InputException(declared.Span, $"'{declared.Name}' is already declared for these argument types");
+        }
         return [.. definitions.Select(CheckBody)];
     }
 
@@ -179,6 +186,8 @@ internal sealed partial class Checker
     {
         if (!isLibrary && name.EndsWith("__", StringComparison.Ordinal))
             throw new InputException(at, "names that end in two underscores are reserved");
+        if (FunctionNames.Normalized(name) != name)
+            throw new InputException(at, $"a variable's name cannot end in {FunctionNames.Suffix(name)}");
         if (scopes.Find(name) is { } earlier)
             throw new InputException(at, $"'{name}' is already declared, on line {earlier.At.Line}");
         scopes.Add(new Symbol(name, at, type, block, role));

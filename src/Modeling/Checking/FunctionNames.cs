@@ -1,6 +1,6 @@
 namespace Catena.Modeling.Checking;
 
-/// <summary>What a function's name says about it, and which names Stan defines, whether or not the library has them yet.</summary>
+/// <summary>What a function's name says about it, and which names Stan defines.</summary>
 internal static class FunctionNames
 {
     /// <summary>The functions that belong to no family.</summary>
@@ -49,8 +49,8 @@ internal static class FunctionNames
 
     /// <summary>Each has _lpdf, _rng and the cumulative functions.</summary>
     private const string Continuous = """
-        beta beta_proportion cauchy chi_square double_exponential exp_mod_normal exponential frechet gamma gumbel inv_chi_square
-        inv_gamma logistic loglogistic lognormal normal pareto pareto_type_2 rayleigh scaled_inv_chi_square skew_double_exponential
+        beta cauchy chi_square double_exponential exp_mod_normal exponential frechet gamma gumbel inv_chi_square
+        inv_gamma logistic lognormal normal pareto pareto_type_2 rayleigh scaled_inv_chi_square skew_double_exponential
         skew_normal std_normal student_t uniform von_mises weibull
         """;
 
@@ -59,20 +59,24 @@ internal static class FunctionNames
         bernoulli beta_binomial beta_neg_binomial binomial discrete_range neg_binomial neg_binomial_2 poisson yule_simon
         """;
 
-    /// <summary>Each has _lpdf, and most have _rng.</summary>
+    /// <summary>Each has _lpdf and _rng.</summary>
     private const string OtherContinuous = """
-        dirichlet gaussian_dlm_obs inv_wishart inv_wishart_cholesky lkj_corr lkj_corr_cholesky lkj_cov multi_gp multi_gp_cholesky
-        multi_normal multi_normal_cholesky multi_normal_prec multi_student_t multi_student_t_cholesky normal_id_glm wiener wishart
-        wishart_cholesky
+        beta_proportion dirichlet inv_wishart inv_wishart_cholesky lkj_corr lkj_corr_cholesky loglogistic multi_normal
+        multi_normal_cholesky multi_student_t multi_student_t_cholesky wishart wishart_cholesky
         """;
 
-    /// <summary>Each has _lpmf, and most have _rng.</summary>
+    /// <summary>Each has _lpmf and _rng.</summary>
     private const string OtherDiscrete = """
-        bernoulli_logit bernoulli_logit_glm binomial_logit binomial_logit_glm categorical categorical_logit categorical_logit_glm
-        dirichlet_multinomial hypergeometric laplace_marginal_bernoulli_logit laplace_marginal_neg_binomial_2_log
+        bernoulli_logit bernoulli_logit_glm categorical categorical_logit dirichlet_multinomial hypergeometric multinomial
+        multinomial_logit neg_binomial_2_log ordered_logistic ordered_probit poisson_log
+        """;
+
+    private const string OnlyDensity = "gaussian_dlm_obs lkj_cov multi_gp multi_gp_cholesky multi_normal_prec normal_id_glm wiener";
+
+    private const string OnlyMass = """
+        binomial_logit binomial_logit_glm categorical_logit_glm laplace_marginal_bernoulli_logit laplace_marginal_neg_binomial_2_log
         laplace_marginal_poisson_log laplace_marginal_tol_bernoulli_logit laplace_marginal_tol_neg_binomial_2_log
-        laplace_marginal_tol_poisson_log multinomial multinomial_logit neg_binomial_2_log neg_binomial_2_log_glm ordered_logistic
-        ordered_logistic_glm ordered_probit poisson_log poisson_log_glm
+        laplace_marginal_tol_poisson_log neg_binomial_2_log_glm ordered_logistic_glm poisson_log_glm
         """;
 
     /// <summary>Only a message needs these, so a correct program never builds the set.</summary>
@@ -84,6 +88,9 @@ internal static class FunctionNames
         .. Names(Discrete, "_lpmf", "_rng", "_cdf", "_lcdf", "_lccdf"),
         .. Names(OtherContinuous, "_lpdf", "_rng"),
         .. Names(OtherDiscrete, "_lpmf", "_rng"),
+        .. Names(OnlyDensity, "_lpdf"),
+        .. Names(OnlyMass, "_lpmf"),
+        "beta_proportion_lcdf", "beta_proportion_lccdf", "loglogistic_cdf",
     ]);
 
     /// <summary>The names in the Stan functions reference.</summary>

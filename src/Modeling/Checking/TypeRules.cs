@@ -82,18 +82,25 @@ internal static class TypeRules
     public static BinaryOperator OnScalars(BinaryOperator binary) =>
         binary switch { ElementMultiply => Multiply, ElementDivide => Divide, ElementPower => Power, _ => binary };
 
+    /// <summary>With a container, these operators mean the same with and without the dot.</summary>
+    public static BinaryOperator OnContainers(BinaryOperator binary, StanType left, StanType right) => binary switch
+    {
+        Power when left.Rank + right.Rank > 0 => ElementPower,
+        ElementMultiply when (left.Rank == 0) != (right.Rank == 0) && !left.IsArray && !right.IsArray => Multiply,
+        Divide when left.Rank == 0 && right is { Rank: > 0, IsArray: false } => ElementDivide,
+        _ => binary,
+    };
+
     /// <summary>The end of a message about operands that do not fit.</summary>
     public static string OperatorAdvice(BinaryOperator binary, StanType left, StanType right) => binary switch
     {
         Less or LessOrEqual or Greater or GreaterOrEqual or Equal or NotEqual or And or Or => "",
         _ when left.IsTuple || right.IsTuple => "",
         Modulo when left.IsScalar && right.IsScalar => "; use fmod for reals",
-        Modulo or IntegerDivide or LeftDivide => "",
-        Power => "; use .^ for the power of each element",
+        Modulo or IntegerDivide or LeftDivide or Power or ElementPower => "",
         _ when left.IsArray || right.IsArray => "; arrays have no arithmetic, so use a vector or to_vector",
         Multiply when left == right => "; use .* to multiply element by element, or dot_product",
         Divide when Of(ElementDivide, left, right) is not null => "; use ./ to divide element by element",
-        ElementMultiply when left.IsScalar || right.IsScalar => "; use * to multiply by a scalar",
         _ when Of(UnaryOperator.Transpose, left) == right => "; transpose one of them with '",
         _ => "",
     };

@@ -19,7 +19,7 @@ internal sealed partial class Parser
         SourceSpan start = Current.Span;
         Statement statement = Current.Text switch
         {
-            "{" => new Compound(start, Statements()),
+            "{" when !AtArrayLiteral() => new Compound(start, Statements()),
             "profile" => Profile(),
             "if" => If(),
             "for" => For(),
@@ -30,6 +30,18 @@ internal sealed partial class Parser
         };
         nesting--;
         return statement with { Span = From(start) };
+    }
+
+    /// <summary>Whether these braces start a statement such as <c>{a, b} ~ normal(0, 1);</c>, and not a block.</summary>
+    private bool AtArrayLiteral()
+    {
+        for (int at = next, depth = 0; tokens[at] is { Kind: not TokenKind.End, Text: not ";" } token; at++)
+        {
+            depth += token.Text switch { "{" => 1, "}" => -1, _ => 0 };
+            if (depth == 0 || depth > MaxDimensions)
+                return depth == 0 && at > next + 1 && (tokens[at + 1].Text is "~" or "[");
+        }
+        return false;
     }
 
     private Compound Profile()

@@ -21,6 +21,7 @@ public partial class CheckerTests
     [InlineData("int", "i + i", "i / i", "i % i", "i %/% i", "-i", "x < i", "!x", "x && i", "k[i]", "i ? 1 : 2", "i .* i")]
     [InlineData("real", "i + x", "i ^ i", "i .^ i", "r * v", "v[i]", "m[i, i]", "m[i][i]", "t[i, i, i]", "i ? 1 : x", "target()", "exp(i)")]
     [InlineData("vector", "m * v", "m \\ v", "r'", "i - v", "v / i", "x ./ v", "v .^ i", "v .* v", "v[k]", "v[:]", "m[, i]", "t[i, k, i]")]
+    [InlineData("vector", "x / v", "x .* v", "v .* i", "v ^ 2", "i ^ v")]
     [InlineData("row_vector", "r * m", "r / m", "v'", "m[i]", "m[i, 1:]", "[i, x]", "[]")]
     [InlineData("matrix", "v * r", "m * m", "m / m", "m'", "m[k]", "m[k, :i]", "t[i]", "[r, [1, 2]]")]
     [InlineData("array[] int", "k[k]", "{i, 1}", "-k")]
@@ -32,7 +33,7 @@ public partial class CheckerTests
             Assert.Equal(expected, ValueOf(Check($"{Variables} model {{ target += {text}; }}")).Type.ToString()));
 
     [Theory]
-    [InlineData("v + r", "v * v", "r * r", "v * m", "m * r", "x / v", "v / v", "v \\ m", "k + k", "x * a", "x .* v", "v .^ r", "v ^ 2")]
+    [InlineData("v + r", "v * v", "r * r", "v * m", "m * r", "x / a", "v / v", "v \\ m", "k + k", "x * a", "x .* a", "v .^ r", "v ^ r")]
     [InlineData("x % i", "x %/% i", "v < v", "v == x", "!v", "x'", "k'")]
     public void OtherOperandsAreRefused(params string[] expressions) =>
         Assert.All(expressions, text =>

@@ -17,22 +17,41 @@ public sealed class SemanticsTests
     [InlineData("array[2] real a = {1, 2}; real s = 0; for (x in a) { a[2] = 9; s += x; } print(s);", "3")]
     [InlineData("array[2] int a = {1, 2}; int k = 3; print(k <= 2 && a[k] > 0, k > 2 || a[k] > 0, k > 2 ? 0 : a[k]);", "010")]
     [InlineData("vector[3] v = [1, 2, 3]'; print(v[3:2], v[9:0], v[:2], v[2:], v[{3, 3, 1}]);", "[][][1,2][2,3][3,3,1]")]
-    [InlineData("array[2] matrix[2, 3] a = rep_array([[1, 2, 3], [4, 5, 6]], 2); a[2, :, 2] = [0, 0]'; print(a[:, 2, 2:3], dims(a));", "[[5,6],[0,6]][2,2,3]")]
-    [InlineData("print(dims([1, 2]'), dims([1, 2]), size([[1, 2], [3, 4]]), num_elements({[1, 2]}), rows([1, 2]), cols([1, 2]));", "[2,1][1,2]4212")]
-    [InlineData("print(to_matrix([1, 2, 3, 4, 5, 6], 2, 3), to_matrix({1, 2, 3, 4}, 2, 2, 0), to_matrix({{1, 2}, {3, 4}}));", "[[1,3,5],[2,4,6]][[1,2],[3,4]][[1,2],[3,4]]")]
-    [InlineData("print(to_vector([[1, 2], [3, 4]]), to_array_1d({{1, 2}, {3, 4}}), to_array_2d([[1, 2], [3, 4]]));", "[1,3,2,4][1,2,3,4][[1,2],[3,4]]")]
-    [InlineData("print(append_row(1, [2, 3]'), append_col([[1], [2]], [3, 4]'), append_row([1, 2], [3, 4]), append_array({1}, {2.5}));", "[1,2,3][[1,3],[2,4]][[1,2],[3,4]][1,2.5]")]
-    [InlineData("print(rep_matrix([1, 2]', 2), rep_matrix([1, 2], 2), head({1, 2, 3}, 2), tail([1, 2, 3], 1), segment({1, 2, 3}, 2, 0));", "[[1,1],[2,2]][[1,2],[1,2]][1,2][3][]")]
+    [InlineData("array[2] matrix[2, 3] a = rep_array([[1, 2, 3], [4, 5, 6]], 2); a[2, :, 2] = [0, 0]'; print(a[:, 2, 2:3], dims(a));",
+        "[[5,6],[0,6]][2,2,3]")]
+    [InlineData("print(dims([1, 2]'), dims([1, 2]), size([[1, 2], [3, 4]]), num_elements({[1, 2]}), rows([1, 2]), cols([1, 2]));",
+        "[2,1][1,2]4212")]
+    [InlineData("print(to_matrix([1, 2, 3, 4, 5, 6], 2, 3), to_matrix({1, 2, 3, 4}, 2, 2, 0), to_matrix({{1, 2}, {3, 4}}));",
+        "[[1,3,5],[2,4,6]][[1,2],[3,4]][[1,2],[3,4]]")]
+    [InlineData("print(to_vector([[1, 2], [3, 4]]), to_array_1d({{1, 2}, {3, 4}}), to_array_2d([[1, 2], [3, 4]]));",
+        "[1,3,2,4][1,2,3,4][[1,2],[3,4]]")]
+    [InlineData("print(append_row(1, [2, 3]'), append_col([[1], [2]], [3, 4]'), append_row([1, 2], [3, 4]), append_array({1}, {2.5}));",
+        "[1,2,3][[1,3],[2,4]][[1,2],[3,4]][1,2.5]")]
+    [InlineData("print(rep_matrix([1, 2]', 2), rep_matrix([1, 2], 2), head({1, 2, 3}, 2), tail([1, 2, 3], 1), segment({1, 2, 3}, 2, 0));",
+        "[[1,1],[2,2]][[1,2],[1,2]][1,2][3][]")]
     [InlineData("matrix[2, 3] m = [[1, 2, 3], [4, 5, 6]]; print(block(m, 1, 2, 2, 2), sub_col(m, 2, 3, 1), sub_row(m, 2, 1, 2), diagonal(m), col(m, 2), row(m, 2));", "[[2,3],[5,6]][6][4,5][1,5][2,5][4,5,6]")]
     [InlineData("print(round({-2.5, 0.49999999999999994, 2.5}), to_int(-2.7), abs(-3), fmax(not_a_number(), 1), max({1, 5, 2}), min([4, 2]), step(0), int_step(0));", "[-3,0,3]-2315210")]
     [InlineData("print(mean({1, 2, 6}), variance([1, 2, 6]), prod({2, 3}), cumulative_sum({1, 2}), cumulative_sum([1, 2]) * [1, 1]', sum(rep_vector(1, 0)));", "376[1,3]40")]
-    [InlineData("matrix[2, 2] m = [[0, 2], [4, 1]]; print(inverse(m), determinant(m), m \\ [2, 5]', [4, 3] / m);", "[[-0.125,0.25],[0.5,0]]-8[1,1][1,1]")]
+    [InlineData("matrix[2, 2] m = [[0, 2], [4, 1]]; print(inverse(m), determinant(m), m \\ [2, 5]', [4, 3] / m);",
+        "[[-0.125,0.25],[0.5,0]]-8[1,1][1,1]")]
     [InlineData("print(log_sum_exp(rep_vector(negative_infinity(), 3)), log_sum_exp(1000, 1000) - log(2), log_diff_exp(2, 2), softmax([0, -1000]'));", "-inf1000-inf[1,0]")]
+    [InlineData(
+        "print([1, 3]' ^ 2, 2 ^ [1, 3], {2, 3} ^ {3, 2}, [[1, 2], [3, 4]] ^ 2, 6 / [2, 3]');", "[1,9][2,8][8,9][[1,4],[9,16]][3,2]")]
     public void StatementsPrintWhatStanWould(string statements, string expected)
     {
         using TestModel model = new($"transformed data {{ {statements} }} generated quantities {{ {{ {Renamed(statements)} }} }}");
         model.Draw();
         Assert.Equal([expected, expected], model.Printed);
+    }
+
+    [Fact]
+    public void AStatementMayStartWithAnArray()
+    {
+        using TestModel model = new("""
+            parameters { real a; }
+            model { { {a, 2 * a} ~ normal(0, 1); } { } {{a}, {3 * a}}[2] ~ normal(0, 1); }
+            """);
+        Assert.Equal(-14, model.Evaluate(1).Gradient[0], 12);
     }
 
     [Fact]
