@@ -10,6 +10,9 @@ internal sealed class Snapshot(string path)
         .Select(text => text.Split('\n', 2))
         .ToDictionary(parts => parts[0], parts => parts[1].Split("\n---\n"));
 
+    /// <summary>By title, the text above and below the line.</summary>
+    public IReadOnlyDictionary<string, string[]> Cases => cases;
+
     public TheoryData<string> Titles => [.. cases.Keys];
 
     public void Verify(string title, Func<string, string> messageFor) =>
