@@ -69,15 +69,18 @@ internal static partial class SpecialFunctions
 
     private static Dual HypergeometricSeries(ReadOnlySpan<Dual> a, ReadOnlySpan<Dual> b, double z)
     {
-        // Terms can grow again as a negative denominator passes zero.
-        double fewest = 0, largest = 1;
+        // A tiny term is not the end while a parameter has yet to pass zero, or while the terms grow.
+        double fewest = 0, largest = 1, previous = 1;
+        foreach (Dual each in a)
+            fewest = Math.Max(fewest, 3 - each.Value);
         foreach (Dual each in b)
-            fewest = Math.Max(fewest, 1 - each.Value);
+            fewest = Math.Max(fewest, 3 - each.Value);
         Dual term = 1, sum = 1;
-        for (int n = 0; term != default && (n < fewest || !IsNegligible(term, sum)); n++)
+        for (int n = 0; term != default && (n < fewest || Math.Abs(term.Value) > previous || !IsNegligible(term, sum)); n++)
         {
             if (n == MostTerms)
                 return Tail.Undefined.Log;
+            previous = Math.Abs(term.Value);
             sum += term = NextTerm(term, a, b, z, n);
             largest = Math.Max(largest, Math.Abs(term.Value));
         }
@@ -125,8 +128,8 @@ internal static partial class SpecialFunctions
     }
 
     /// <summary>
-    /// ₂F₁ for z in (0, 1), with rest = 1 - z. Near 1 it follows the differential equation by Taylor steps that each halve the distance,
-    /// which unlike the connection formulas has no special case where c - a - b is whole.
+    /// ₂F₁ for z in (0, 1), with rest = 1 - z. Near 1 it follows the differential equation by Taylor steps that each halve the
+    /// distance, which unlike the connection formulas has no special case where c - a - b is whole.
     /// </summary>
     private static Dual Gauss(Dual a, Dual b, Dual c, double z, double rest)
     {

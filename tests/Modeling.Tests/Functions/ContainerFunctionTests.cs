@@ -126,6 +126,17 @@ public sealed class ContainerFunctionTests
         }).Message);
 
     [Fact]
+    public void AResultMayBeAssignedToItsOwnArgument()
+    {
+        using TestModel model = new("""
+            parameters { vector[9] start; }
+            generated quantities { vector[9] x = start; x = sort_desc(x); }
+            """);
+        double[] point = TestModel.RandomPoint(9, 1);
+        Assert.Equal(point.OrderDescending(), model.Draw(point)["x"]);
+    }
+
+    [Fact]
     public void EmptyContainersGiveEmptyResults()
     {
         string[] calls =

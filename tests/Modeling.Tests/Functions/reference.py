@@ -140,5 +140,5 @@ table("hypergeometric_3F2([1, a, b], {c, 2.5}, d)", lambda a, b, c, z: f.hyp3f2(
       [(0.5, 1.5, 3, 0.6), (0.5, 1.5, 3, -0.9), (0.5, 1.5, 3, -1)])
 table("hypergeometric_3F2([1, a, b], {c, 2}, 1)",
       lambda a, b, c: (c - 1) / (a - 1) / (b - 1) * (f.hyp2f1(a - 1, b - 1, c - 1, 1) - 1), [(0.5, 1.5, 3.1), (8, 6.5, 13.75)])
-table("hypergeometric_pFq([a]', [b]', c)", f.hyp1f1, product([0.5, 7], [1.7], [-60, 0.3, 200]))
+table("hypergeometric_pFq([a]', [b]', c)", f.hyp1f1, [*product([0.5, 7], [1.7], [-60, 0.3, 200]), (1e-30, 1.7, 100)])
 table("hypergeometric_pFq(zeros_array(0), {a, b}, c)", lambda a, b, z: f.hyper([], [a, b], z), [(1.5, -2.5, 3), (1.5, 2, -40)])
