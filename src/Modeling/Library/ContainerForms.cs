@@ -34,11 +34,11 @@ internal static class ContainerForms
     /// <summary>The one type, of reals, that all the containers among these have; a real if there are none.</summary>
     public static StanType? Shared(StanType[] types) =>
         types.Select(type => type.Promoted).Where(type => type != Real).Distinct().ToArray() switch
-    {
-        [] => Real,
-        [var type] when type.Base == BaseType.Real || type.Base == BaseType.Matrix || IsOfVectors(type) => type,
-        _ => null,
-    };
+        {
+            [] => Real,
+            [var type] when type.Base == BaseType.Real || type.Base == BaseType.Matrix || IsOfVectors(type) => type,
+            _ => null,
+        };
 
     /// <summary>A function of scalars, applied to each element.</summary>
     public static Operand Each(Invocation c, string function, Operand[] arguments) =>

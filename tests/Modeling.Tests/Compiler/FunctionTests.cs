@@ -34,8 +34,14 @@ public sealed class FunctionTests
         string Call(string index) => $"{name}(x{index}{(arity == 2 ? $", y{index}" : "")})";
         using TestModel model =
             new($"parameters {{ vector[9] x; vector[9] y; }} model {{ target += {Call("")}; target += 2 * {Call("[1]")}; }}");
-        double shift = name switch { "acosh" => 1, "lambert_wm1" => -0.9, "log1m_exp" or "upper_bound_unconstrain" or "std_normal_log_qf" =>
-            -1, _ => 0 };
+        double shift = name switch
+        {
+            "acosh" => 1,
+            "lambert_wm1" => -0.9,
+            "log1m_exp" or "upper_bound_unconstrain" or "std_normal_log_qf" =>
+            -1,
+            _ => 0
+        };
         model.AssertGradientAt([.. TestModel.RandomPoint(18, 1, radius: 0.09).Select((x, i) => x + (i < 9 ? 0.7 + shift : 0.3))], name);
     }
 
