@@ -38,9 +38,8 @@ public sealed class FunctionTests
         {
             "acosh" => 1,
             "lambert_wm1" => -0.9,
-            "log1m_exp" or "upper_bound_unconstrain" or "std_normal_log_qf" =>
-            -1,
-            _ => 0
+            "log1m_exp" or "upper_bound_unconstrain" or "std_normal_log_qf" => -1,
+            _ => 0,
         };
         model.AssertGradientAt([.. TestModel.RandomPoint(18, 1, radius: 0.09).Select((x, i) => x + (i < 9 ? 0.7 + shift : 0.3))], name);
     }
