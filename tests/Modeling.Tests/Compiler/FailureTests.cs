@@ -100,7 +100,7 @@ public sealed class FailureTests
     [Theory]
     [InlineData("x ~ normal(0, 1);\ntarget += log(abs(x[2]));", "m.stan:3:1: this adds -inf to the log density")]
     [InlineData("x[1] ~ normal(0, x[2]);", "m.stan:2:9: normal_lpdf: the scale must be positive, but is 0")]
-    [InlineData("target += sqrt(x[3]);", "the gradient of the log density with respect to 'x' is not finite")]
+    [InlineData("target += cbrt(x[3]);", "the gradient of the log density with respect to 'x' is not finite")]
     public void ABadPointIsExplainedByItsStatement(string statements, string message)
     {
         using TestModel model = new($"{Head}model {{ {statements} }}");

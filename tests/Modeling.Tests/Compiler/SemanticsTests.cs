@@ -44,6 +44,17 @@ public sealed class SemanticsTests
         Assert.Equal([expected, expected], model.Printed);
     }
 
+    [Theory]
+    [InlineData("-lbeta(x, 2)", 0)]
+    [InlineData("log_rising_factorial(x, 2)", 0)]
+    [InlineData("lchoose(x, 2)", -1)]
+    public void SlopesOfGammaRatiosKeepTheirDigitsAtLargeArguments(string term, int first)
+    {
+        using TestModel model = new($"parameters {{ real x; }} model {{ target += {term}; }}");
+        Assert.All([5, 999, 1002, 1.6e5, 1e12], (double x) =>
+            Assert.Equal(1, model.Evaluate(x).Gradient[0] / (1 / (x + first) + 1 / (x + first + 1)), 1e-11));
+    }
+
     [Fact]
     public void AStatementMayStartWithAnArray()
     {

@@ -3,10 +3,7 @@
 // log choose(y + shape − 1, y), without the rounding of a small shape or the cancellation of a large one.
 real neg_binomial_log_ways(int y, real shape) {
   require_nonnegative("the variate", y);
-  real both = y + shape;
-  real share = y / shape / both;
-  real slope = shape < 1000 ? raw_digamma(both) - raw_digamma(shape) : raw_log1p(y / shape) + share * (0.5 + (1 / shape + 1 / both) / 12);
-  return with_derivatives(-raw_lbeta(y + 1.0, shape) - raw_log(both), shape, slope);
+  return with_derivatives(-raw_lbeta(y + 1.0, shape) - raw_log(y + shape), shape, digamma_rise(shape, y));
 }
 
 real neg_binomial_lpmf(int y, real shape, real rate) {

@@ -19,7 +19,7 @@ int falling_factorial(int x, int n) { return to_int(falling_factorial(1.0 * x, n
 
 real log_rising_factorial(real x, real n) {
   if (x <= 0) reject("the first argument must be positive, but is ", x);
-  return with_derivatives(raw_log_rising(x, n), x, raw_digamma(x + n) - raw_digamma(x), n, raw_digamma(x + n));
+  return with_derivatives(raw_log_rising(x, n), x, digamma_rise(x, n), n, raw_digamma(x + n));
 }
 
 real log_falling_factorial(real x, real n) {

@@ -57,17 +57,23 @@ real lmgamma(int n, real x) {
 
 real beta(real a, real b) { return exp(lbeta(a, b)); }
 
+// digamma(x + by) − digamma(x), which for large arguments would cancel.
+real digamma_rise(real x, real by) {
+  real end = x + by;
+  return x < 1000 || end < 1000 ? raw_digamma(end) - raw_digamma(x)
+                                : raw_log1p(by / x) + by / x / end * (0.5 + (1 / x + 1 / end) / 12);
+}
+
 real lbeta(real a, real b) {
   if (a < 0 || b < 0) reject("the arguments must not be negative, but are ", a, " and ", b);
-  return with_derivatives(raw_lbeta(a, b), a, raw_digamma(a) - raw_digamma(a + b), b, raw_digamma(b) - raw_digamma(a + b));
+  return with_derivatives(raw_lbeta(a, b), a, -digamma_rise(a, b), b, -digamma_rise(b, a));
 }
 
 real lchoose(real n, real k) {
   if (n < -1 || k < -1 || n - k < -1) {
     reject("the arguments and their difference must be at least -1, but the arguments are ", n, " and ", k);
   }
-  real rest = raw_digamma(n - k + 1);
-  return with_derivatives(raw_lchoose(n, k), n, raw_digamma(n + 1) - rest, k, rest - raw_digamma(k + 1));
+  return with_derivatives(raw_lchoose(n, k), n, -digamma_rise(n + 1, -k), k, raw_digamma(n - k + 1) - raw_digamma(k + 1));
 }
 
 real gamma_p(real a, real x) {

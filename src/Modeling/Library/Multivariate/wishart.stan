@@ -9,8 +9,7 @@ void wishart_check(real nu, matrix scale_factor) {
 // What both log densities share. The factors are of the variate and the scale, in that order for Wishart and swapped for its inverse.
 real wishart_log_kernel(matrix top, real nu, matrix bottom) {
   require_size("the variate", rows(top), rows(bottom));
-  real log_volume = 0.5 * nu * rows(top) * log2();
-  for (k in 0:(rows(top) - 1)) log_volume += lgamma(0.5 * (nu - k)) + 0.5 * k * log(pi());
+  real log_volume = 0.5 * nu * rows(top) * log2() + lmgamma(rows(top), 0.5 * nu);
   return nu * (sum(log(diagonal(top))) - sum(log(diagonal(bottom)))) - 0.5 * sum(square(mdivide_left_tri_low(bottom, top)))
          - log_volume;
 }
