@@ -69,7 +69,9 @@ internal static class AbcChoices
                     $"the transform of {Printable.Quote(settings.Parameters[at])} must be none, log or logit(LOW, HIGH), "
                     + $"not {Printable.Quote(parts[^1])}"),
             };
-        return settings with { Models =
-            [.. settings.Models.Select(model => model with { Transforms = [.. model.Transforms.Select(Changed)] })] };
+        return settings with
+        {
+            Models = [.. settings.Models.Select(model => model with { Transforms = [.. model.Transforms.Select(Changed)] })],
+        };
     }
 }
