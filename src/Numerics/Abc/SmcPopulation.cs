@@ -166,7 +166,9 @@ internal sealed class SmcPopulation(int particles, int[] freeColumns, double? ta
         report.JudgeEss(ParetoWeights.EssOf(posterior.Weights), $"Use more particles. {ReportBuilder.MoreSimulations}.");
         if (targetDistance is null)
         {
-            ToleranceCheck.Run(posterior, Ruler!.Offsets(rows), freeColumns, table.Parameters, report);
+            int admitted = Enumerable.Range(0, first.Count).Count(row => Ruler!.Distance(first.Statistics(row)) <= accepted.Reach);
+            double priorShare = settings.Adjust == Adjustment.None && !IsFinished ? (double)admitted / Math.Max(first.Count, 1) : 0;
+            ToleranceCheck.Run(posterior, Ruler!.Offsets(rows), freeColumns, table.Parameters, priorShare, report);
         }
         else if (!IsFinished)
         {

@@ -1,4 +1,5 @@
 using Catena.Numerics.Optimisation;
+using static System.FormattableString;
 
 namespace Catena.Numerics.Abc;
 
@@ -8,9 +9,18 @@ namespace Catena.Numerics.Abc;
 /// </summary>
 internal static class ToleranceCheck
 {
-    private const double LeastShareOfVariance = 0.7, StandardErrors = 3;
+    private const double LeastShareOfVariance = 0.7, StandardErrors = 3, MostOfThePrior = 0.05;
 
-    public static void Run(AbcPosterior posterior, double[][] offsets, int[] columns, IReadOnlyList<string> names, ReportBuilder report)
+    /// <param name="posterior">With its distances.</param>
+    /// <param name="offsets">Of each draw's statistics from the observed ones.</param>
+    /// <param name="columns">The parameters to judge.</param>
+    /// <param name="names">Of all parameters.</param>
+    /// <param name="priorShare">
+    /// How much of the prior the tolerance admits, if nothing corrects for that. A blur can hide modes and ridges and keep the variance.
+    /// </param>
+    /// <param name="report">Receives the verdict.</param>
+    public static void Run(
+        AbcPosterior posterior, double[][] offsets, int[] columns, IReadOnlyList<string> names, double priorShare, ReportBuilder report)
     {
         double[] weights = posterior.Weights;
         (double mean, double sd, double[] predictor) = Design.Standardise(Array.ConvertAll(posterior.Distances, d => d * d), weights);
@@ -39,6 +49,11 @@ internal static class ToleranceCheck
             report.Fault($"The tolerance is still so large that it widens the posterior of {ReportBuilder.Names(wide)}: nearer "
                 + $"simulations give a clearly narrower one. {ReportBuilder.MoreSimulations}, "
                 + "use `--adjust linear`, or use fewer and more telling statistics.");
+        }
+        else if (priorShare > MostOfThePrior)
+        {
+            report.Fault(Invariant($"The tolerance still admits {100 * priorShare:F0}% of the simulations from the prior, so the ")
+                + $"posterior may be blurred. {ReportBuilder.MoreSimulations}, or use fewer particles.");
         }
     }
 }

@@ -114,6 +114,18 @@ public class SequentialTests
     }
 
     [Fact]
+    public void SmcThatHasHardlyLeftThePriorSaysSo()
+    {
+        Problem twoModes = Problem.Normal with
+        {
+            Simulate = (p, ref rng) => [Math.Abs(p[0]) + 0.01 * rng.NextNormal()],
+            Observed = [1],
+        };
+        twoModes.Smc(500, 2000, null).Result.Report.Warns(false, "still admits 25% of the simulations from the prior");
+        twoModes.Smc(500, 10_000, null).Result.Report.IsSilent();
+    }
+
+    [Fact]
     public void SmcOutlastsUndefinedSimulations()
     {
         Problem failing = Problem.Normal with
