@@ -46,6 +46,11 @@ public sealed record FitOptions
     /// <summary>The most doublings of a trajectory.</summary>
     public int MaxDepth { get; init; } = NutsSettings.DefaultMaxDepth;
 
+    /// <summary>
+    /// What warm-up learns: <c>auto</c>, the correlations that repay their cost; <c>diagonal</c>, none; or <c>dense</c>, all that it can.
+    /// </summary>
+    public string Metric { get; init; } = "auto";
+
     /// <summary>How many shards to deal the rows to. With <see cref="Rows"/> alone there is one.</summary>
     public int? Shards { get; init; }
 

@@ -34,10 +34,12 @@ internal static class SamplingCommands
         Option<double?> targetAccept = Number<double>(
             "--target-accept", "Acceptance rate to tune for; higher means smaller steps", usual.TargetAccept);
         Option<int?> maxDepth = Number<int>("--max-depth", "The most doublings of a trajectory", usual.MaxDepth);
+        Option<string> metric =
+            new("--metric") { Description = "Correlations to adapt to: auto (the default), diagonal or dense", HelpName = "NAME" };
         Command command = new("fit", "Fit a model to data")
         {
             ModelFile, Data, Bind, algorithm, chains, warmup, draws, thin, Seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth,
-            IncludePaths, Name, Detached, OutputTo, Strict, All,
+            metric, IncludePaths, Name, Detached, OutputTo, Strict, All,
         };
         ShardOptions.AddTo(command);
         return command.Does((parsed, cancellation) =>
@@ -57,6 +59,7 @@ internal static class SamplingCommands
                 MaxDraws = parsed.GetValue(maxDraws),
                 TargetAccept = parsed.GetValue(targetAccept) ?? usual.TargetAccept,
                 MaxDepth = parsed.GetValue(maxDepth) ?? usual.MaxDepth,
+                Metric = parsed.GetValue(metric) ?? usual.Metric,
             };
             Model model = parsed.ReadModel();
             ModelData? data = parsed.ReadModelData();

@@ -13,12 +13,18 @@ namespace Catena.Client.Formats;
 /// <param name="Thin">The iterations for each row.</param>
 /// <param name="Rows">How many rows will be written.</param>
 /// <param name="StepSize">The adapted step size.</param>
-/// <param name="InverseMass">The adapted diagonal; empty for a model without parameters.</param>
+/// <param name="Metric">The adapted metric; null if NUTS did not make the draws.</param>
 internal sealed record StanCsvHeader(
-    string Model, int Chain, ulong Seed, NutsSettings Settings, int Thin, int Rows, double StepSize, IReadOnlyList<double> InverseMass)
+    string Model, int Chain, ulong Seed, NutsSettings Settings, int Thin, int Rows, double StepSize, Metric? Metric)
 {
     /// <summary>What made the draws, if NUTS did not. Its settings and adaptation are then left out.</summary>
     public string? OtherAlgorithm { get; init; }
+
+    /// <summary>Whether any chain of the run has more than a diagonal metric. Readers want the same settings in every file.</summary>
+    public bool HasCorrelations { get; init; }
+
+    /// <summary>Whether the whole inverse mass is written. A large one would outweigh the draws, so only its diagonal is.</summary>
+    public bool IsDense => HasCorrelations && Metric?.Dimension <= 100;
 }
 
 /// <summary>Writes one chain as Stan CSV, a row at a time. Numbers take the shortest form that reads back to the same bits.</summary>
@@ -60,15 +66,19 @@ internal sealed class StanCsvWriter
             {string.Join(',', columns.Select(ColumnNames.ToStanCsv))}
 
             """));
-        if (header.OtherAlgorithm is not null)
+        if (header is not { OtherAlgorithm: null, Metric: { } metric })
             return;
         WriteText(Invariant($"""
             # Adaptation terminated
             # Step size = {header.StepSize}
-            # Diagonal elements of inverse mass matrix:
-            # {string.Join(", ", header.InverseMass.Select(value => value.ToString(CultureInfo.InvariantCulture)))}
+            # {(header.IsDense ? "Elements" : "Diagonal elements")} of inverse mass matrix:
 
             """));
+        for (int row = 0; row < (header.IsDense ? metric.Dimension : 1); row++)
+        {
+            IEnumerable<double> values = Enumerable.Range(0, metric.Dimension).Select(i => metric.InverseMass(header.IsDense ? row : i, i));
+            WriteText($"# {string.Join(", ", values.Select(value => value.ToString(CultureInfo.InvariantCulture)))}\n");
+        }
     }
 
     public void WriteRow(ReadOnlySpan<double> row)
@@ -113,7 +123,7 @@ internal sealed class StanCsvWriter
         #         engine = nuts
         #           nuts
         #             max_depth = {header.Settings.MaxDepth}
-        #         metric = diag_e
+        #         metric = {(header.IsDense ? "dense_e" : header.HasCorrelations ? "diag_e\n#         metric_omits = low_rank" : "diag_e")}
         """);
 
     private static int Format(double value, Span<byte> cell)

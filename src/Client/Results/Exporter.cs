@@ -27,24 +27,30 @@ internal static class Exporter
         if (format != ExportFormat.Csv)
             throw new ArgumentOutOfRangeException(nameof(format));
 
+        bool hasCorrelations = false;
+        for (int i = 0; i < chains.Length && !hasCorrelations; i++)
+            hasCorrelations = await run.ReadState(chains[i]) is { Kernel: Nuts { Metric.Rank: > 0 } };
+
         string[] files = new string[chains.Length];
         ParallelOptions threads =
             new() { CancellationToken = cancellation, MaxDegreeOfParallelism = Math.Min(4, Environment.ProcessorCount) };
         await Parallel.ForAsync(0, chains.Length, threads, async (i, token) =>
             files[i] = await folder.Write(
-                Invariant($"chain-{chains[i] + 1}.csv"), stream => WriteCsv(run, chains[i], columns, stream, token)));
+                Invariant($"chain-{chains[i] + 1}.csv"), stream => WriteCsv(run, chains[i], columns, hasCorrelations, stream, token)));
         return files;
     }
 
-    private static async Task WriteCsv(RunView run, int chain, string[] columns, Stream stream, CancellationToken cancellation)
+    private static async Task WriteCsv(
+        RunView run, int chain, string[] columns, bool hasCorrelations, Stream stream, CancellationToken cancellation)
     {
         ChainState state = await run.ReadState(chain) ?? throw new InvalidDataException("the chain's checkpoint is missing");
         var nuts = state.Kernel as Nuts;
         ChainProgress progress = run.Chains[chain];
         StanCsvHeader header = new(
             run.Record.Name, chain + 1, run.Job.Seed, run.Job.Sampler, run.Job.Thin, progress.Draws, nuts?.StepSize ?? double.NaN,
-            nuts?.InverseMass() ?? [])
+            nuts?.Metric)
         {
+            HasCorrelations = hasCorrelations,
             OtherAlgorithm = nuts is not null ? null : run.Job.HasSubPosteriors ? run.Job.Merge : run.Job.Algorithm,
         };
         StanCsvWriter writer = new(stream, header, columns);

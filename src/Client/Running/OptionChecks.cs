@@ -36,6 +36,9 @@ internal static class OptionChecks
         CheckShards(options);
     }
 
+    public static MetricKind MetricOf(FitOptions options) => NutsSettings.MetricNamed(options.Metric)
+        ?? throw new InputException($"the metric must be auto, diagonal or dense, not {Printable.Quote(options.Metric)}");
+
     public static void RequireName(string? name)
     {
         if (name is not null && (string.IsNullOrWhiteSpace(name) || name.Length > MaxNameLength || Printable.Of(name) != name))
@@ -60,6 +63,8 @@ internal static class OptionChecks
             : !options.ControlVariates ? "--no-control-variates" : !options.Preconditioning ? "--no-preconditioning" : null;
         if (!isStochastic && stray is not null)
             throw new InputException($"{stray} is for stochastic gradients, such as --algorithm sgld, and not for {options.Algorithm}");
+        if (isStochastic && MetricOf(options) != MetricKind.Auto)
+            throw new InputException($"--metric is for nuts, and not for {options.Algorithm}");
         if (options.Merge is null || MergeWork.RuleOf(options.Merge) is null)
             return;
         if (isStochastic)

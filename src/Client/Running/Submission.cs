@@ -27,7 +27,7 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
             Seed = options.Seed ?? NewSeed(),
             Chains = options.Chains,
             Thin = options.Thin,
-            Sampler = new NutsSettings(options.Warmup, options.MaxDepth, options.TargetAccept),
+            Sampler = new NutsSettings(options.Warmup, options.MaxDepth, options.TargetAccept, OptionChecks.MetricOf(options)),
             Keep = [.. options.Keep],
             Goal = options.UntilEss is { } ess ? new EssGoal(ess, most) : null,
             Merge = options.Merge ?? Job.ExactMerge,

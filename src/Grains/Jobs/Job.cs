@@ -70,7 +70,10 @@ internal sealed record Job
             Seed = (ulong)job["seed"]!,
             Chains = (int)job["chains"]!,
             Thin = (int)job["thin"]!,
-            Sampler = new NutsSettings((int)job["warmup"]!, (int)job["max_depth"]!, (double)job["target_accept"]!),
+            Sampler = new NutsSettings((int)job["warmup"]!, (int)job["max_depth"]!, (double)job["target_accept"]!)
+            {
+                Metric = NutsSettings.MetricNamed((string?)job["metric"]) ?? MetricKind.Diagonal,
+            },
             Keep = [.. job["keep"]!.AsArray().Select(name => (string)name!)],
             Goal = job["until_ess"] is { } ess ? new EssGoal((int)ess, (int)job["max_draws"]!) : null,
             Rows = job["rows"] is { } rows ? JobRows.FromJson(rows) : null,
@@ -98,6 +101,7 @@ internal sealed record Job
         json.WriteNumber("warmup", Sampler.Warmup);
         json.WriteNumber("max_depth", Sampler.MaxDepth);
         json.WriteNumber("target_accept", Sampler.TargetAcceptance);
+        json.WriteString("metric", NutsSettings.MetricNames[(int)Sampler.Metric]);
         json.WriteStrings("keep", Keep);
         if (Goal is not null)
         {

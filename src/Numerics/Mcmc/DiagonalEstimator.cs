@@ -17,9 +17,9 @@ internal sealed class DiagonalEstimator(int dimension)
     public int Count { get; private set; }
 
     /// <summary>The guess before any draw: an inverse mass of 1/|g|, or 1 where the gradient is zero.</summary>
-    public static void Guess(Point start, DiagonalMetric metric)
+    public static void Guess(Point start, Metric metric)
     {
-        Span<double> gradient = start.Gradient.Values, scale = metric.Scale;
+        Span<double> gradient = start.Gradient.Values, scale = metric.Scale.Values;
         for (int i = 0; i < scale.Length; i++)
             scale[i] = ScaleOr(1, 1 / Math.Abs(gradient[i]));
     }
@@ -40,9 +40,9 @@ internal sealed class DiagonalEstimator(int dimension)
 
     /// <summary>Updates the metric. A coordinate whose draws or gradients have not varied keeps its scale.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Estimate(DiagonalMetric metric)
+    public void Estimate(Metric metric)
     {
-        Span<double> x = positions.Squares.Values, g = gradients.Squares.Values, scale = metric.Scale;
+        Span<double> x = positions.Squares.Values, g = gradients.Squares.Values, scale = metric.Scale.Values;
         for (int i = 0; i < scale.Length; i++)
             scale[i] = ScaleOr(scale[i], Math.Sqrt(x[i] / g[i]));
     }

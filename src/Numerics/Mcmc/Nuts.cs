@@ -15,19 +15,16 @@ namespace Catena.Numerics.Mcmc;
 /// </code></example>
 internal sealed class Nuts : IKernel
 {
-    private const int FormatVersion = 1;
-
-    /// <summary>Dual averaging begins with steps that are too large on purpose, so its average needs this many updates.</summary>
-    private const int UpdatesForAverage = 10;
+    /// <summary>Format 1 has a diagonal metric and the plain leapfrog step. It is still read.</summary>
+    private const int FormatVersion = 2;
 
     // State.
     private readonly Point current;
-    private readonly DiagonalMetric metric;
-    private readonly MetricAdaptation metricAdaptation;
-    private readonly DualAveraging stepSizeAdaptation;
-    private readonly Scouting? scouting;
+    private readonly bool scouts;
+    private Warmup? warmup;
     private Rng rng;
     private bool searchIsDue;
+    private double curvature;
 
     // Scratch, for the iteration under way.
     private readonly PhasePoint head;
@@ -35,35 +32,37 @@ internal sealed class Nuts : IKernel
     private readonly Trajectory trajectory;
     private readonly StepSizeSearch search;
     private Waiting waiting;
-    private int triesLeft;
 
     /// <param name="settings">Fixed for the life of the chain.</param>
     /// <param name="start">A point with a finite density and gradient, as from <see cref="StartingPoint"/>.</param>
     /// <param name="rng">The chain's own stream.</param>
     /// <param name="startIsRandom">True when the user gave no initial values, so that warm-up may try other random starts too.</param>
     public Nuts(NutsSettings settings, ReadOnlySpan<double> start, Rng rng, bool startIsRandom = false)
+        : this(settings, start.Length, startIsRandom && Scouting.Suits(settings.Warmup, start.Length), 0)
     {
-        if (settings is not { Warmup: >= 0, MaxDepth: >= 1 and <= NutsSettings.DepthLimit, TargetAcceptance: > 0 and < 1 })
-            throw new ArgumentOutOfRangeException(nameof(settings), settings, "The sampler's settings are out of range.");
-        Settings = settings;
         this.rng = rng;
-        current = new Point(start.Length);
         start.CopyTo(current.Position.Values);
-        metric = new DiagonalMetric(start.Length);
-        scouting = startIsRandom && settings.Warmup >= Scouting.MinWarmup && !start.IsEmpty ? new Scouting(start.Length) : null;
-        metricAdaptation = new MetricAdaptation(metric, settings.Warmup, scouting is null ? 0 : Scouting.Discarded);
-        stepSizeAdaptation = new DualAveraging(settings.TargetAcceptance);
-        head = new PhasePoint(start.Length);
+    }
+
+    private Nuts(NutsSettings settings, int dimension, bool scouts, long iteration)
+    {
+        if (settings is not { Warmup: >= 0, MaxDepth: >= 1 and <= NutsSettings.DepthLimit, TargetAcceptance: > 0 and < 1 }
+            || settings.Metric is < MetricKind.Diagonal or > MetricKind.Dense || (scouts && !Scouting.Suits(settings.Warmup, dimension)))
+            throw new ArgumentOutOfRangeException(nameof(settings), settings, "The sampler's settings are out of range.");
+        (Settings, this.scouts, Iteration) = (settings, scouts, iteration);
+        (current, head) = (new Point(dimension), new PhasePoint(dimension));
+        Metric = new Metric(dimension, CorrelationEstimator.MaxRank(settings.Metric, dimension));
+        warmup = iteration < settings.Warmup ? new Warmup(settings, Metric, scouts ? new Scouting(head) : null) : null;
         approach = new Approach(head, current);
-        trajectory = new Trajectory(metric, head, current, settings.MaxDepth);
-        search = new StepSizeSearch(metric, head, current, settings.TargetAcceptance);
+        trajectory = new Trajectory(Metric, head, current, settings.MaxDepth);
+        search = new StepSizeSearch(Metric, head, current, settings.TargetAcceptance);
     }
 
     private enum Waiting
     {
         Nothing,
         ForStart,
-        ForRandomStart,
+        ForScout,
         ForApproach,
         ForSearch,
         ForTrajectory,
@@ -76,6 +75,9 @@ internal sealed class Nuts : IKernel
     /// <summary>The step size, which is final from the first draw on.</summary>
     public double StepSize { get; private set; }
 
+    /// <summary>Final once warm-up is over.</summary>
+    public Metric Metric { get; }
+
     /// <summary>The figures of the last iteration that this instance ran. They are output, so a checkpoint does not hold them.</summary>
     public NutsStatistics Statistics { get; private set; }
 
@@ -87,21 +89,30 @@ internal sealed class Nuts : IKernel
 
     public Span<double> QueryGradient => head.Gradient.Values;
 
-    /// <summary>Continues a chain from the bytes of <see cref="Save"/>.</summary>
-    /// <exception cref="InvalidDataException">The bytes are damaged, or of another format version.</exception>
-    public static Nuts Restore(byte[] bytes) => StateBytes.Restore(bytes, FormatVersion, "The chain's checkpoint", reader =>
-    {
-        int dimension = reader.ReadInt32();
-        if ((uint)dimension > bytes.Length / sizeof(double))
-            throw new EndOfStreamException();
-        var settings = new NutsSettings(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
-        var chain = new Nuts(settings, new double[dimension], default, startIsRandom: reader.ReadBoolean());
-        chain.Load(reader);
-        return chain;
-    });
+    private int DepthLimit => Math.Min(Settings.MaxDepth, warmup?.DepthLimit(Iteration) ?? int.MaxValue);
 
-    /// <summary>The diagonal of the inverse mass matrix, which is final once warm-up is over.</summary>
-    public double[] InverseMass() => Array.ConvertAll(metric.Scale.ToArray(), scale => scale * scale);
+    /// <summary>Continues a chain from the bytes of <see cref="Save"/>.</summary>
+    /// <exception cref="InvalidDataException">The bytes are damaged, or of a newer format version.</exception>
+    public static Nuts Restore(byte[] bytes)
+    {
+        bool isFirstFormat = bytes is [1, 0, 0, 0, ..];
+        return StateBytes.Restore(bytes, isFirstFormat ? 1 : FormatVersion, "The chain's checkpoint", reader =>
+        {
+            int dimension = reader.ReadInt32();
+            if ((uint)dimension > bytes.Length / sizeof(double))
+                throw new EndOfStreamException();
+            var settings = new NutsSettings(reader.ReadInt32(), reader.ReadInt32(), reader.ReadDouble());
+            (bool scouts, long iteration) = (reader.ReadBoolean(), reader.ReadInt64());
+            settings = settings with { Metric = isFirstFormat ? MetricKind.Diagonal : (MetricKind)reader.ReadByte() };
+            var chain = new Nuts(settings, dimension, scouts && !isFirstFormat, iteration);
+            chain.LoadPlace(reader);
+            if (isFirstFormat)
+                chain.warmup?.LoadFirstFormat(reader, iteration, chain.current, scouts);
+            else
+                chain.LoadRest(reader);
+            return chain;
+        });
+    }
 
     public void WriteStatistics(Span<double> statistics) => Statistics.CopyTo(statistics);
 
@@ -109,13 +120,15 @@ internal sealed class Nuts : IKernel
     {
         RequireIdle();
         if (Iteration == 0)
-            return AskForStart(Position);
-        if (scouting is not null && Scouting.Returns(Iteration))
-            return AskForStart(scouting.Kept);
-        if (scouting is null || !Scouting.StartsLeg(Iteration))
+            head.Position.CopyFrom(current.Position);
+        Scouting? scouting = warmup?.Scouting;
+        if (Iteration == 0 || scouting?.Moves(Iteration, current, Metric) == true)
+            waiting = Waiting.ForStart;
+        else if (scouting?.Begin(Iteration, current, ref rng) == true)
+            waiting = Waiting.ForScout;
+        else
             return BeginTransition();
-        triesLeft = StartingPoint.MaxTries;
-        return AskForRandomStart();
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -125,7 +138,7 @@ internal sealed class Nuts : IKernel
         Waiting.ForSearch => search.Tell(logDensity, ref rng) || EndSearch(),
         Waiting.ForApproach => approach.Tell(logDensity) || EndApproach(),
         Waiting.ForStart => Start(logDensity),
-        Waiting.ForRandomStart => StartingPoint.IsUsable(logDensity, QueryGradient) ? Start(logDensity) : AskForRandomStart(),
+        Waiting.ForScout => warmup!.Scouting!.Tell(logDensity, ref rng) || BeginTransition(),
         _ => throw new InvalidOperationException("The chain has not asked for a density."),
     };
 
@@ -139,8 +152,9 @@ internal sealed class Nuts : IKernel
         writer.Write(Settings.Warmup);
         writer.Write(Settings.MaxDepth);
         writer.Write(Settings.TargetAcceptance);
-        writer.Write(scouting is not null);
+        writer.Write(scouts);
         writer.Write(Iteration);
+        writer.Write((byte)Settings.Metric);
         writer.Write(rng.S0);
         writer.Write(rng.S1);
         writer.Write(rng.S2);
@@ -150,55 +164,35 @@ internal sealed class Nuts : IKernel
         writer.Write(current.LogDensity);
         writer.WriteDoubles(current.Position.Values);
         writer.WriteDoubles(current.Gradient.Values);
-        writer.WriteDoubles(metric.Scale);
-        if (Iteration < Settings.Warmup)
-        {
-            stepSizeAdaptation.Save(writer);
-            metricAdaptation.Save(writer);
-            scouting?.Save(writer);
-        }
-
+        writer.WriteDoubles(Metric.Scale.Values);
+        writer.Write(curvature);
+        Metric.SaveDirections(writer);
+        warmup?.Save(writer);
         return bytes.ToArray();
     }
 
-    private void Load(BinaryReader reader)
+    private void LoadPlace(BinaryReader reader)
     {
-        Iteration = reader.ReadInt64();
         rng = new Rng(reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64(), reader.ReadUInt64());
         searchIsDue = reader.ReadBoolean();
         StepSize = reader.ReadDouble();
         current.LogDensity = reader.ReadDouble();
         reader.ReadDoubles(current.Position.Values);
         reader.ReadDoubles(current.Gradient.Values);
-        reader.ReadDoubles(metric.Scale);
-        if (Iteration < Settings.Warmup)
-        {
-            stepSizeAdaptation.Load(reader);
-            metricAdaptation.Load(reader);
-            scouting?.Load(reader);
-        }
+        reader.ReadDoubles(Metric.Scale.Values);
+    }
+
+    private void LoadRest(BinaryReader reader)
+    {
+        curvature = reader.ReadDouble();
+        Metric.LoadDirections(reader);
+        warmup?.Load(reader);
     }
 
     private void RequireIdle()
     {
         if (waiting != Waiting.Nothing)
             throw new InvalidOperationException("The chain is in the middle of an iteration.");
-    }
-
-    private bool AskForStart(ReadOnlySpan<double> position)
-    {
-        position.CopyTo(head.Position.Values);
-        waiting = Waiting.ForStart;
-        return true;
-    }
-
-    private bool AskForRandomStart()
-    {
-        if (triesLeft-- == 0)
-            return BeginTransition();
-        StartingPoint.Scatter(head.Position.Values, ref rng);
-        waiting = Waiting.ForRandomStart;
-        return true;
     }
 
     private bool Start(double logDensity)
@@ -211,7 +205,8 @@ internal sealed class Nuts : IKernel
 
     private bool EndApproach()
     {
-        metricAdaptation.Start(current);
+        warmup?.Start(current);
+        curvature = 0;
         searchIsDue = true;
         return BeginTransition();
     }
@@ -225,15 +220,15 @@ internal sealed class Nuts : IKernel
         if (searchIsDue)
             search.Begin(ref rng);
         else
-            trajectory.Begin(StepSize, ref rng);
+            trajectory.Begin(Stride.Of(StepSize, curvature), DepthLimit, warmup?.Curvature, ref rng);
         return true;
     }
 
     private bool EndSearch()
     {
         searchIsDue = false;
-        StepSize = search.StepSize;
-        stepSizeAdaptation.Restart(StepSize);
+        StepSize = Math.Min(search.StepSize, Stride.Longest(curvature, Settings.TargetAcceptance));
+        warmup?.AfterSearch();
         return BeginTransition();
     }
 
@@ -242,36 +237,23 @@ internal sealed class Nuts : IKernel
         var statistics = new NutsStatistics(
             current.LogDensity, trajectory.Acceptance, StepSize, trajectory.Depth, trajectory.Leapfrogs, trajectory.Divergent,
             trajectory.Energy);
-        if (Iteration < Settings.Warmup)
-            Adapt();
+        if (warmup is not null)
+            Adapt(warmup);
         return Finish(statistics);
     }
 
-    private void Adapt()
+    private void Adapt(Warmup adaptation)
     {
-        scouting?.Record(Iteration, current);
-
-        // On the way in, a fall in energy is progress. Later it is integration error like any other.
-        bool settled = metricAdaptation.IsSettled(Iteration);
-        StepSize = stepSizeAdaptation.Update(settled ? trajectory.SymmetricAcceptance : trajectory.Acceptance);
-
-        bool hadEstimate = metricAdaptation.HasEstimate;
-        if (trajectory.Moved)
-            metricAdaptation.Update(Iteration, current);
-
-        // The first estimate can differ from the guess by many orders of magnitude.
-        searchIsDue = metricAdaptation.HasEstimate && !hadEstimate;
-        if (Iteration == Settings.Warmup - 1)
-        {
-            StepSize = stepSizeAdaptation.Average;
-            searchIsDue |= stepSizeAdaptation.Count < UpdatesForAverage;
-        }
+        (double stepSize, searchIsDue) = adaptation.Update(Iteration, current, trajectory, StepSize);
+        curvature = adaptation.StepCurvature;
+        StepSize = Math.Min(stepSize, Stride.Longest(curvature, Settings.TargetAcceptance));
     }
 
     private bool Finish(NutsStatistics statistics)
     {
         Statistics = statistics;
-        Iteration++;
+        if (++Iteration == Settings.Warmup)
+            warmup = null;
         waiting = Waiting.Nothing;
         return false;
     }

@@ -25,11 +25,18 @@ internal sealed class PhasePoint(int dimension) : Point(dimension)
 {
     public readonly LaneVector Momentum = new(dimension);
 
+    /// <summary>The gradient, whitened like the momentum.</summary>
+    public readonly LaneVector Force = new(dimension);
+
     /// <summary>Goes to <paramref name="start"/> with a fresh momentum, and returns the energy there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Launch(Point start, ref Rng rng)
+    public double Launch(Point start, Metric metric, ref Rng rng)
     {
         CopyFrom(start);
+        metric.Whiten(this);
+
+        // A gradient that was not finite may have reached the padding.
+        Momentum.Blocks[^1] = default;
         Ziggurat.Fill(Momentum.Values, ref rng);
         Lanes squares = default;
         foreach (Lanes block in Momentum.Blocks)

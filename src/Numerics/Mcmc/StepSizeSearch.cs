@@ -6,7 +6,7 @@ namespace Catena.Numerics.Mcmc;
 /// Finds a step size of the right order by single leapfrog steps from one point: it doubles until a step fails, then halves until
 /// several in a row pass. One pass is not enough, since a lucky momentum lets an unstable step through.
 /// </summary>
-internal sealed class StepSizeSearch(DiagonalMetric metric, PhasePoint head, Point start, double targetAcceptance)
+internal sealed class StepSizeSearch(Metric metric, PhasePoint head, Point start, double targetAcceptance)
 {
     private const int PassesNeeded = 4;
 
@@ -27,7 +27,7 @@ internal sealed class StepSizeSearch(DiagonalMetric metric, PhasePoint head, Poi
     /// <summary>Takes the head's density, its gradient being in place. True asks for another; false leaves the result.</summary>
     public bool Tell(double logDensity, ref Rng rng)
     {
-        double energyError = metric.Kick(head, StepSize) - logDensity - startEnergy;
+        double energyError = metric.Kick(head, Stride.Of(StepSize)) - logDensity - startEnergy;
 
         // An error within the rounding of a huge energy says nothing about the step.
         if (!(Math.Abs(energyError) <= maxEnergyError + 1e-12 * Math.Abs(startEnergy)))
@@ -37,7 +37,7 @@ internal sealed class StepSizeSearch(DiagonalMetric metric, PhasePoint head, Poi
         else
             passes++;
 
-        if (passes == PassesNeeded || StepSize is < DualAveraging.MinStepSize or > DualAveraging.MaxStepSize)
+        if (passes == PassesNeeded || StepSize is < StepSizeAdaptation.MinStepSize or > StepSizeAdaptation.MaxStepSize)
             return false;
         Try(ref rng);
         return true;
@@ -45,7 +45,7 @@ internal sealed class StepSizeSearch(DiagonalMetric metric, PhasePoint head, Poi
 
     private void Try(ref Rng rng)
     {
-        startEnergy = head.Launch(start, ref rng);
-        metric.KickAndDrift(head, StepSize);
+        startEnergy = head.Launch(start, metric, ref rng);
+        metric.KickAndDrift(head, Stride.Of(StepSize));
     }
 }

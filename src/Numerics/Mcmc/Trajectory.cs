@@ -20,15 +20,16 @@ internal sealed class Trajectory
     /// <summary>Weights are kept below e to this power, so that their sum cannot overflow.</summary>
     private const double MaxLogWeight = 500;
 
-    private readonly DiagonalMetric metric;
+    private readonly Metric metric;
     private readonly PhasePoint head;
     private readonly Point draw;
-    private readonly Point tail;
+    private readonly LaneVector tailPosition, tailForce;
     private readonly Point candidate;
     private readonly Tree[] trees;
-    private readonly int maxDepth;
 
-    private double step;
+    private int maxDepth;
+    private Stride step;
+    private Curvature? curvature;
     private double startEnergy;
     private double candidateEnergy;
 
@@ -42,12 +43,12 @@ internal sealed class Trajectory
     /// <param name="metric">Moves the head.</param>
     /// <param name="head">The growing end, where densities are asked for.</param>
     /// <param name="draw">Where a transition starts, and where it leaves its result.</param>
-    /// <param name="maxDepth">The most doublings.</param>
-    public Trajectory(DiagonalMetric metric, PhasePoint head, Point draw, int maxDepth)
+    /// <param name="maxDepth">The most doublings of any transition.</param>
+    public Trajectory(Metric metric, PhasePoint head, Point draw, int maxDepth)
     {
-        (this.metric, this.head, this.draw, this.maxDepth) = (metric, head, draw, maxDepth);
-        int dimension = metric.Scale.Length;
-        tail = new Point(dimension);
+        (this.metric, this.head, this.draw) = (metric, head, draw);
+        int dimension = metric.Dimension;
+        (tailPosition, tailForce) = (new LaneVector(dimension), new LaneVector(dimension));
         candidate = new Point(dimension);
 
         // A tree of one point is its own first, last and sum.
@@ -78,15 +79,20 @@ internal sealed class Trajectory
     public double SymmetricAcceptance => symmetricAcceptanceSum / Leapfrogs;
 
     /// <summary>Draws a momentum and moves the head to the first point whose density is needed.</summary>
+    /// <param name="stride">The leapfrog step.</param>
+    /// <param name="depthLimit">The most doublings of this transition.</param>
+    /// <param name="observer">Is shown the first step.</param>
+    /// <param name="rng">The chain's stream.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Begin(double stepSize, ref Rng rng)
+    public void Begin(Stride stride, int depthLimit, Curvature? observer, ref Rng rng)
     {
-        Energy = weightOrigin = startEnergy = head.Launch(draw, ref rng);
-        tail.CopyFrom(draw);
+        Energy = weightOrigin = startEnergy = head.Launch(draw, metric, ref rng);
+        tailPosition.CopyFrom(head.Position);
+        tailForce.CopyFrom(head.Force);
         trees[0].First.CopyFrom(head.Momentum);
         (Depth, Leapfrogs, Divergent, Moved) = (0, 0, false, false);
         (acceptedWeight, acceptanceSum, symmetricAcceptanceSum) = (1, 0, 0);
-        step = stepSize;
+        (step, maxDepth, curvature) = (stride, depthLimit, observer);
         BeginExtension(ref rng);
     }
 
@@ -102,6 +108,9 @@ internal sealed class Trajectory
             Divergent = true;
             return false;
         }
+
+        if (Leapfrogs == 1)
+            curvature?.Observe(head, tailForce, step);
 
         // Keeping each point with its share of the weight so far samples the extension in proportion to weight.
         double weight = Weigh(energy);
@@ -138,9 +147,9 @@ internal sealed class Trajectory
             ref readonly Tree whole = ref trees[Depth];
             whole.First.SwapWith(whole.Last);
             head.Momentum.CopyFrom(whole.Last);
-            head.Position.SwapWith(tail.Position);
-            head.Gradient.SwapWith(tail.Gradient);
-            step = -step;
+            head.Position.SwapWith(tailPosition);
+            head.Force.SwapWith(tailForce);
+            step = step.Reversed;
         }
 
         extensionWeight = 0;

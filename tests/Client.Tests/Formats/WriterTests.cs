@@ -9,7 +9,7 @@ namespace Catena.Client.Tests.Formats;
 
 public sealed class WriterTests
 {
-    private static readonly StanCsvHeader Header = new("my model\n2", 3, 42, new NutsSettings(200, 12, 0.9), 5, 2, 0.25, [1.5, 0.125]);
+    private static readonly StanCsvHeader Header = new("my model\n2", 3, 42, new NutsSettings(200, 12, 0.9), 5, 2, 0.25, Scaled(1.5, 0.5));
 
     [Fact]
     public void StanCsvHasStansLayoutInAnyLocale()
@@ -40,7 +40,7 @@ public sealed class WriterTests
             # Adaptation terminated
             # Step size = 0.25
             # Diagonal elements of inverse mass matrix:
-            # 1.5, 0.125
+            # 2.25, 0.25
             -7.1,3,1e-30
             nan,inf,-inf
             #
@@ -50,6 +50,28 @@ public sealed class WriterTests
             #
 
             """, text);
+    }
+
+    [Fact]
+    public void StanCsvHasASmallDenseMetricInFullAndSaysWhatItLeavesOutOfALargeOne()
+    {
+        static string Written(params double[] scales)
+        {
+            Metric metric = Scaled(scales);
+            var direction = new LaneVector(scales.Length);
+            direction.Values[..4].Fill(0.5);
+            metric.Stretch(direction, 3);
+            var output = new MemoryStream();
+            _ = new StanCsvWriter(output, Header with { Metric = metric, HasCorrelations = true }, ["a"]);
+            return Encoding.UTF8.GetString(output.ToArray());
+        }
+
+        // D (I + 8 u uᵀ) D.
+        string small = Written(1, 1, 1, 10), large = Written([.. Enumerable.Repeat(1.0, 101)]);
+        Assert.Contains(" metric = dense_e\n# id", small);
+        Assert.EndsWith("# Elements of inverse mass matrix:\n# 3, 2, 2, 20\n# 2, 3, 2, 20\n# 2, 2, 3, 20\n# 20, 20, 20, 300\n", small);
+        Assert.Contains(" metric = diag_e\n#         metric_omits = low_rank\n", large);
+        Assert.Contains("# Diagonal elements of inverse mass matrix:\n# 3, 3, 3, 3, 1, 1,", large);
     }
 
     [Fact]
@@ -126,5 +148,12 @@ public sealed class WriterTests
         Assert.Equal([1, 2, 7], await Column<int>(1));
         Assert.Equal([0.1, double.NaN, double.NegativeInfinity], await Column<double>(2));
         Assert.Equal([2.0, 4, 6], await Column<double>(3));
+    }
+
+    private static Metric Scaled(params double[] scales)
+    {
+        var metric = new Metric(scales.Length, maxRank: 1);
+        scales.CopyTo(metric.Scale.Values);
+        return metric;
     }
 }

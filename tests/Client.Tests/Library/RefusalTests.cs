@@ -12,6 +12,7 @@ public sealed class RefusalTests : ClientTest
             new() { Chains = 0 }, new() { Warmup = -1 }, new() { Draws = 0 }, new() { Draws = int.MaxValue },
             new() { Chains = 1000, Draws = 1_000_000 },
             new() { Thin = 0 }, new() { UntilEss = 0 }, new() { MaxDraws = -5 }, new() { MaxDepth = 31 }, new() { TargetAccept = 1 },
+            new() { Metric = "full" }, new() { Metric = "dense", Algorithm = "sgld" },
             new() { TargetAccept = double.NaN }, new() { Name = " " }, new() { Name = "a\e[2J" }, new() { Name = new string('a', 201) },
             new() { Keep = [""] },
         ];

@@ -62,7 +62,8 @@ public sealed class NutsSamplingTests
         Target target = Targets.Normal([0, 5, -3], [1e-3, 2, 1e4]);
         Nuts chain = target.Start(new NutsSettings());
         chain.Run(target, NutsSettings.DefaultWarmup);
-        Assert.All(chain.InverseMass().Zip([1e-6, 4, 1e8]), pair => Assert.Equal(1, pair.First / pair.Second, 1e-6));
+        Assert.All([(0, 1e-6), (1, 4), (2, 1e8)],
+            pair => Assert.Equal(1, chain.Metric.InverseMass(pair.Item1, pair.Item1) / pair.Item2, 1e-6));
     }
 
     [Theory]
@@ -71,7 +72,7 @@ public sealed class NutsSamplingTests
     [InlineData(0.95)]
     public void AcceptanceLandsNearItsTarget(double target)
     {
-        var draws = Targets.Correlated(20, 0.5).Sample(new NutsSettings(TargetAcceptance: target), 1000);
+        var draws = Targets.Correlated(20, 0.5).Sample(new NutsSettings(TargetAcceptance: target, Metric: MetricKind.Diagonal), 1000);
         Assert.InRange(draws.Average(draw => draw.Statistics.Acceptance), target - 0.03, target + (1 - target) / 2);
     }
 
@@ -85,11 +86,13 @@ public sealed class NutsSamplingTests
     }
 
     [Fact]
-    public void ANegligibleModeKeepsOnlyTheChainsThatItTrapsThreeTimes()
+    public void ANegligibleModeKeepsOnlyTheChainsThatItTrapsWithAllTheirScouts()
     {
         double once = Trapped(drop: 100, startIsRandom: false).Average();
         Assert.InRange(once, 0.1, 0.5);
-        MonteCarlo.AssertMean(once * once * once, Trapped(drop: 100, startIsRandom: true));
+
+        // With seven more starts, fewer than one chain in a thousand is expected to stay.
+        Assert.InRange(Trapped(drop: 100, startIsRandom: true).Sum(), 0, 2);
     }
 
     [Fact]
@@ -98,6 +101,33 @@ public sealed class NutsSamplingTests
         double[] trapped = Trapped(drop: 5, startIsRandom: false);
         Assert.InRange(trapped.Average(), 0.1, 0.5);
         Assert.Equal(trapped, Trapped(drop: 5, startIsRandom: true));
+    }
+
+    [Fact]
+    public void AHighButNarrowModeOfLittleMassLosesItsTrial()
+    {
+        // The mode at 1.5 is higher by 30 and has a mass of e⁻²⁵. Each of its four widths is a millionth of the other's.
+        Target target = new(4, (x, gradient) =>
+        {
+            (double centre, double precision, double sum) = x[0] < 0 ? (-60, 1, 0) : (1.5, 1e12, 30);
+            for (int i = 0; i < x.Length; i++)
+                sum += 0.5 * (x[i] - centre) * (gradient[i] = precision * (centre - x[i]));
+            return sum;
+        });
+        Assert.All(Enumerable.Range(0, 10), index =>
+        {
+            Rng rng = Rng.ForStream(1, StreamPurpose.Sampler, index);
+            var draws = new Nuts(new NutsSettings(), [-60, -60, -60, -60], rng, startIsRandom: true).Run(target, 100);
+            Assert.Equal((true, true), (draws[80].Position[0] > 0, draws[^1].Position[0] < 0));
+        });
+    }
+
+    [Fact]
+    public void AHigherTargetGivesSmallerStepsEvenWhereEveryStepIsAccepted()
+    {
+        double StepSize(double target) =>
+            Targets.Correlated(5, 0.5).Sample(new NutsSettings(TargetAcceptance: target), 1)[0].Statistics.StepSize;
+        Assert.InRange(StepSize(0.95) / StepSize(0.8), 0.5, 0.8);
     }
 
     [Fact]

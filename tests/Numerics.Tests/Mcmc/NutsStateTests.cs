@@ -25,6 +25,51 @@ public sealed class NutsStateTests
         }
     }
 
+    [Theory]
+    [InlineData(3, 1)]
+    [InlineData(19, 2)]
+    [InlineData(45, 1)]
+    public void RestoringChangesNoBitOfCorrelationsOrOfATrial(int dimension, int metric)
+    {
+        // Far from the origin, so that the chain is still on its way when the scouts arrive.
+        Target near = Targets.Correlated(dimension, 0.99);
+        Target target = new(dimension, (x, gradient) => near.Evaluate([.. x.ToArray().Select(value => value - 1e4)], gradient));
+        Nuts plain = target.Start(new NutsSettings(300, 5, Metric: (MetricKind)metric)), restored = Nuts.Restore(plain.Save());
+        for (int iteration = 0; iteration < 310; iteration++)
+        {
+            restored.Step(target);
+            plain.Step(target);
+            Assert.Equal(plain.Statistics, restored.Statistics);
+            restored = Nuts.Restore(restored.Save());
+        }
+
+        Assert.True(plain.Metric.Rank > 0);
+        Assert.Equal(plain.Save(), restored.Save());
+    }
+
+    /// <summary>The file holds one chain on this target, as it was saved at these iterations.</summary>
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(1, 45)]
+    [InlineData(2, 300)]
+    [InlineData(3, 520)]
+    public void AChainOfTheFirstFormatGoesOn(int line, int iteration)
+    {
+        Target target = Targets.Correlated(2, 0.5);
+        Nuts chain = FirstFormat(line);
+        Assert.Equal((iteration, new NutsSettings(Metric: MetricKind.Diagonal)), (chain.Iteration, chain.Settings));
+        Nuts twin = Nuts.Restore(chain.Save());
+        double[][][] batches = [.. chain.Run(target, 20_500)[500..].Select(draw => draw.Position).Chunk(500)];
+        MonteCarlo.AssertMean(0, batches.Select(draws => draws.Average(x => x[0])));
+        MonteCarlo.AssertMean(1, batches.Select(draws => draws.Average(x => x[1] * x[1])));
+        Assert.Equal(batches[0][0], twin.Run(target, 501)[^1].Position);
+    }
+
+    [Fact]
+    public void AnAdaptedChainOfTheFirstFormatMakesTheDrawThatItWouldHave() =>
+        Assert.Equal([-0.2326811827299345, 0.3841181585381458],
+            FirstFormat(3).Run(Targets.Correlated(2, 0.5), 1)[0].Position, (a, b) => Math.Abs(a - b) < 1e-12);
+
     [Fact]
     public void ChainsAnsweredInBatchesEqualChainsRunAlone()
     {
@@ -111,12 +156,12 @@ public sealed class NutsStateTests
     public void DamagedAndNewerCheckpointsAreRefused()
     {
         byte[] bytes = Targets.Correlated(2, 0).Start(new NutsSettings()).Save();
-        Assert.Equal([1, 0, 0, 0, 2, 0, 0, 0, 0xF4, 1, 0, 0], bytes[..12]);
+        Assert.Equal([2, 0, 0, 0, 2, 0, 0, 0, 0xF4, 1, 0, 0], bytes[..12]);
         for (int length = 0; length < bytes.Length; length++)
             Assert.Throws<InvalidDataException>(() => Nuts.Restore(bytes[..length]));
         Assert.Throws<InvalidDataException>(() => Nuts.Restore([.. bytes, 0]));
         Assert.Throws<InvalidDataException>(() => Nuts.Restore([.. bytes[..7], 0x7F, .. bytes[8..]]));
-        Assert.Contains("format 2", Assert.Throws<InvalidDataException>(() => Nuts.Restore([2, .. bytes[1..]])).Message);
+        Assert.Contains("format 3", Assert.Throws<InvalidDataException>(() => Nuts.Restore([3, .. bytes[1..]])).Message);
     }
 
     [Theory]
@@ -127,4 +172,7 @@ public sealed class NutsStateTests
     [InlineData(10, 10, double.NaN)]
     public void SettingsOutOfRangeAreRefused(int warmup, int maxDepth, double targetAcceptance) =>
         Assert.Throws<ArgumentOutOfRangeException>(() => new Nuts(new NutsSettings(warmup, maxDepth, targetAcceptance), [0], default));
+
+    private static Nuts FirstFormat(int line) =>
+        Nuts.Restore(Convert.FromBase64String(File.ReadAllLines(Path.Combine(AppContext.BaseDirectory, "Mcmc", "format-1.txt"))[line]));
 }

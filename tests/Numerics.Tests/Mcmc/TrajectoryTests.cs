@@ -14,6 +14,22 @@ public sealed class TrajectoryTests
         Assert.InRange(WorstInvarianceError(Targets.LogExponential(2), stepSize, maxDepth), 0, MonteCarlo.Limit);
 
     [Fact]
+    public void ExactDrawsKeepTheirDistributionUnderADenseMetricAndAFittedStep() =>
+        Assert.InRange(WorstInvarianceError(Targets.LogExponential(2), 1.1, 10, curvature: 1), 0, MonteCarlo.Limit);
+
+    [Theory]
+    [InlineData(1, 0.999999, 1)]
+    [InlineData(0, 0, 0.5)]
+    public void AFittedStepKeepsTheEnergyOfARoundNormalWhereThePlainOneDoesNot(double curvature, double least, double most)
+    {
+        var rig = new Rig(Targets.Correlated(500, 0), 10) { Curvature = curvature };
+        Rng rng = Rng.ForStream(1, StreamPurpose.Sampler, 0);
+        Ziggurat.Fill(rig.Draw.Position.Values, ref rng);
+        rig.Transition(1.1, ref rng);
+        Assert.InRange(rig.Trajectory.SymmetricAcceptance, least, most);
+    }
+
+    [Fact]
     public void AWrongGradientCostsEfficiencyButNotCorrectness() =>
         Assert.InRange(WorstInvarianceError(Targets.Independent(2, (_, x) => (x - Math.Exp(x), -x)), 0.5, 10), 0, MonteCarlo.Limit);
 
@@ -34,8 +50,8 @@ public sealed class TrajectoryTests
             Rng rng = Rng.ForStream(seed, StreamPurpose.Sampler, 0);
             var rig = new Rig(target, maxDepth);
             for (int i = 0; i < dimension; i++)
-                (rig.Draw.Position.Values[i], rig.Metric.Scale[i]) = (rng.NextNormal(), 0.5 + rng.NextUniform());
-            var twin = new Twin(target, rig.Metric.Scale.ToArray(), rig.Draw.Position.Values.ToArray(), rng);
+                (rig.Draw.Position.Values[i], rig.Metric.Scale.Values[i]) = (rng.NextNormal(), 0.5 + rng.NextUniform());
+            var twin = new Twin(target, rig.Metric.Scale.Values.ToArray(), rig.Draw.Position.Values.ToArray(), rng);
             twin.Run(stepSize, maxDepth);
             rig.Transition(stepSize, ref rng);
 
@@ -77,10 +93,18 @@ public sealed class TrajectoryTests
     /// <summary>
     /// Moves exact draws of log exponentials by three transitions, and checks that their distribution function is still uniform.
     /// </summary>
-    private static double WorstInvarianceError(Target target, double stepSize, int maxDepth)
+    private static double WorstInvarianceError(Target target, double stepSize, int maxDepth, double curvature = 0)
     {
-        var rig = new Rig(target, maxDepth);
-        (rig.Metric.Scale[0], rig.Metric.Scale[1]) = (0.7, 1.2);
+        var rig = new Rig(target, maxDepth) { Curvature = curvature };
+        if (curvature > 0)
+        {
+            var direction = new LaneVector(2);
+            (direction.Values[0], direction.Values[1]) = (0.6, -0.8);
+            rig.Metric.Stretch(direction, 0.7);
+            rig.Metric.Prepare();
+        }
+
+        (rig.Metric.Scale.Values[0], rig.Metric.Scale.Values[1]) = (0.7, 1.2);
         Rng rng = Rng.ForStream(2, StreamPurpose.Sampler, 0);
         List<double[]> uniforms = [];
         for (int replicate = 0; replicate < 50_000; replicate++)
@@ -106,24 +130,27 @@ public sealed class TrajectoryTests
     {
         private readonly Target target;
         private readonly PhasePoint head;
+        private readonly int maxDepth;
 
         public Rig(Target target, int maxDepth)
         {
-            (this.target, head) = (target, new PhasePoint(target.Dimension));
-            (Metric, Draw) = (new DiagonalMetric(target.Dimension), new Point(target.Dimension));
+            (this.target, this.maxDepth, head) = (target, maxDepth, new PhasePoint(target.Dimension));
+            (Metric, Draw) = (new Metric(target.Dimension, target.Dimension), new Point(target.Dimension));
             Trajectory = new Trajectory(Metric, head, Draw, maxDepth);
         }
 
-        public DiagonalMetric Metric { get; }
+        public Metric Metric { get; }
 
         public Point Draw { get; }
 
         public Trajectory Trajectory { get; }
 
+        public double Curvature { get; init; }
+
         public void Transition(double stepSize, ref Rng rng, Action<double>? watch = null)
         {
             Draw.LogDensity = target.Evaluate(Draw.Position.Values, Draw.Gradient.Values);
-            Trajectory.Begin(stepSize, ref rng);
+            Trajectory.Begin(Stride.Of(stepSize, Curvature), maxDepth, null, ref rng);
             for (bool more = true; more;)
             {
                 double density = target.Evaluate(head.Position.Values, head.Gradient.Values);
