@@ -64,6 +64,16 @@ internal static unsafe class Columns
             x[i] *= factor;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Divide(double* x, double divisor, int length)
+    {
+        int i = 0;
+        for (; i <= length - Vector<double>.Count; i += Vector<double>.Count)
+            (Vector.Load(x + i) / divisor).Store(x + i);
+        for (; i < length; i++)
+            x[i] /= divisor;
+    }
+
     public static void Swap(double* x, double* y, int length)
     {
         for (int i = 0; i < length; i++)

@@ -9,18 +9,10 @@ internal static unsafe class MatrixProduct
     public static bool Forward(double* a, double* b, double* c, int m, int k, int n)
     {
         Columns.Clear(c, m * n);
-        for (int j = 0; j < n; j++, b += k, c += m)
-        {
-            if (m == 1)
-            {
-                *c = Columns.Dot(a, b, k);
-                continue;
-            }
-
-            for (int l = 0; l < k; l++)
-                Columns.AddScaled(c, b[l], a + l * m, m);
-        }
-
+        if (m == 1)
+            Blocks.AddTransposedProduct(c, 1, Part.Of(b, k), a, k, n);
+        else
+            Blocks.AddProduct(Part.Of(c, m), 1, Part.Of(a, m), Part.Of(b, k), m, k, n);
         return true;
     }
 
@@ -28,26 +20,12 @@ internal static unsafe class MatrixProduct
     public static bool Reverse(double* a, double* b, double* c, double* da, double* db, double* dc, int m, int k, int n)
     {
         _ = c;
-        for (int j = 0; j < n; j++)
-        {
-            if (m == 1)
-            {
-                if (da != null)
-                    Columns.AddScaled(da, dc[j], b + j * k, k);
-                if (db != null)
-                    Columns.AddScaled(db + j * k, dc[j], a, k);
-                continue;
-            }
-
-            for (int l = 0; l < k; l++)
-            {
-                if (da != null)
-                    Columns.AddScaled(da + l * m, b[l + j * k], dc + j * m, m);
-                if (db != null)
-                    db[l + j * k] += Columns.Dot(a + l * m, dc + j * m, m);
-            }
-        }
-
+        if (da != null && m == 1)
+            Blocks.AddProduct(da, 1, Part.Of(b, k), dc, 1, k, n);
+        else if (da != null)
+            Blocks.AddProduct(Part.Of(da, m), 1, Part.Of(dc, m), Part.Of(b, k).Transposed, m, n, k);
+        if (db != null)
+            Blocks.AddTransposedProduct(Part.Of(db, k), 1, Part.Of(a, m), Part.Of(dc, m), m, k, n);
         Columns.Clear(dc, m * n);
         return true;
     }
