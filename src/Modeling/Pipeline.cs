@@ -4,6 +4,7 @@ using Catena.Modeling.Execution;
 using Catena.Modeling.Ir;
 using Catena.Modeling.Models;
 using Catena.Modeling.Passes;
+using Catena.Modeling.Regrouping;
 using Catena.Modeling.Text;
 using Catena.Numerics.Randomness;
 
@@ -14,6 +15,11 @@ namespace Catena.Modeling;
 /// <param name="Cancellation">Stops code that runs during compilation.</param>
 internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
 {
+    /// <summary>False when <c>CATENA_DATA_REWRITES</c> is 0, which leaves every loop over the data as long as it was written.</summary>
+    public static bool RewritesDataByDefault { get; } = Environment.GetEnvironmentVariable("CATENA_DATA_REWRITES") != "0";
+
+    public bool RewritesData { get; init; } = RewritesDataByDefault;
+
     /// <summary>Called with each pass's name and result.</summary>
     public Action<string, Procedure>? Observer { get; init; }
 
@@ -25,14 +31,15 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
         Apply("split terms", procedure, TermSplitter.Run);
         procedure.Body = DataFolding.Run(procedure.Body, onlyFatalChecks: false, RunSetup);
         Simplify(procedure);
+        Restructure(procedure);
         if (!procedure.Body.Descendants().Exists(node => Array.Exists(node.Reads, buffer => buffer.Space == Space.Rows)))
-            return Finish(procedure, withRespectTo, fusesProducts: true);
+            return Finish(procedure, withRespectTo, isDensity: true);
 
         Procedure setup = new("row setup");
         (setup.Body, procedure.Body) = DataFolding.SplitByRows(procedure.Body);
         Simplify(setup);
         Simplify(procedure);
-        return Finish(procedure, withRespectTo, fusesProducts: true) with { RowSetup = Finish(setup, null, fusesProducts: false) };
+        return Finish(procedure, withRespectTo, isDensity: true) with { RowSetup = Finish(setup, null, isDensity: false) };
     }
 
     /// <summary>
@@ -43,15 +50,20 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
     {
         Simplify(procedure);
         procedure.Body = DataFolding.Run(procedure.Body, onlyFatalChecks: true, RunSetup);
-        return Finish(procedure, null, fusesProducts: false);
+        return Finish(procedure, null, isDensity: false);
     }
 
-    /// <summary>Code for a function that a solver calls. Nothing is run ahead, since the solver may recover from a rejection.</summary>
-    public Executable CompileCallback(Procedure procedure, Buffer? withRespectTo)
+    /// <summary>
+    /// A function that a solver calls, with its gradient unless <paramref name="withRespectTo"/> is null, ready to <see cref="Link"/>.
+    /// Nothing is run ahead, since the solver may recover from a rejection.
+    /// </summary>
+    public Procedure Differentiated(Procedure procedure, Buffer? withRespectTo)
     {
         Simplify(procedure);
-        return Finish(procedure, withRespectTo, fusesProducts: false);
+        return Derive(procedure, withRespectTo);
     }
+
+    public Executable Link(Procedure derived) => Linker.Link(derived, VectorBits, isDensity: false);
 
     /// <summary>Compiles and runs code that has neither input nor output.</summary>
     /// <returns>The sum of its terms; null if a deferred fault stopped it.</returns>
@@ -63,7 +75,7 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
             return 0;
         try
         {
-            Executable code = Finish(procedure, null, fusesProducts: false);
+            Executable code = Finish(procedure, null, isDensity: false);
             using Machine machine = new(code, print, Cancellation) { Undo = TableRestorer(procedure.Body) };
             machine.Rng = rng;
             if (!machine.Run([], [], clearOutput: false))
@@ -101,14 +113,42 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
         return body;
     });
 
-    private Executable Finish(Procedure procedure, Buffer? withRespectTo, bool fusesProducts)
+    /// <summary>Reshapes the loops of a log density. A recursive function is left as it is, since these passes add arrays.</summary>
+    private void Restructure(Procedure procedure)
+    {
+        Pass("hoist", Hoisting.Run);
+        Pass("fuse", Fusion.Run);
+        Pass("cancel logarithms", LogOfExp.Run);
+        Pass("split terms", TermSplitter.Run);
+        if (RewritesData)
+        {
+            Pass("regroup", body => Regrouper.Run(body, Cancellation));
+            Pass("tabulate", Tabulation.Run);
+        }
+
+        Pass("split recurrences", Fission.Run);
+        Pass("carry", Carrying.Run);
+        Simplify(procedure);
+
+        void Pass(string name, Func<Block, Block> pass)
+        {
+            Cancellation.ThrowIfCancellationRequested();
+            procedure.Body = pass(procedure.Body);
+            Observer?.Invoke(name, procedure);
+        }
+    }
+
+    private Executable Finish(Procedure procedure, Buffer? withRespectTo, bool isDensity) =>
+        Linker.Link(Derive(procedure, withRespectTo), VectorBits, isDensity);
+
+    private Procedure Derive(Procedure procedure, Buffer? withRespectTo)
     {
         procedure = Derivation.Run(procedure, withRespectTo);
 
         // The first round turns adjoint cells into values, which frees the second to move them.
         for (int round = withRespectTo is null ? 1 : 0; round < 2; round++)
             Apply("tidy", procedure, static body => new Rewriter(BuildMode.Speculative).Rewrite(body));
-        return Linker.Link(procedure, VectorBits, fusesProducts);
+        return procedure;
     }
 
     private void Apply(string name, Procedure procedure, Func<Block, Block> pass)

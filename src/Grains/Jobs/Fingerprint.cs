@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using Catena.Genetics.Variation;
+using Catena.Modeling;
 using Catena.Modeling.Models;
 using Catena.Numerics.Randomness;
 
@@ -21,14 +22,14 @@ internal static class Fingerprint
     public static string Difference(string run, string silo) =>
         (run.AsSpan(0, run.LastIndexOf('-') + 1).SequenceEqual(silo.AsSpan(0, silo.LastIndexOf('-') + 1))
             ? "its maths library rounds differently"
-            : "it has another build of Catena or .NET")
+            : "it has another build of Catena or .NET, or another CATENA_DATA_REWRITES")
         + $" (the silo has the fingerprint {silo}, and the run {run})";
 
     private static string Build()
     {
         ReadOnlySpan<Guid> modules =
             [.. ((Type[])[typeof(Rng), typeof(IModel), typeof(Haplotypes), typeof(Job)]).Select(type => type.Module.ModuleVersionId)];
-        return $"net{Environment.Version.Major}-{Digest(MemoryMarshal.AsBytes(modules))}";
+        return $"net{Environment.Version.Major}-{Digest(MemoryMarshal.AsBytes(modules))}{(Pipeline.RewritesDataByDefault ? "" : "-plain")}";
     }
 
     private static string Arithmetic()

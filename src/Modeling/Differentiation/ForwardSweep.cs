@@ -18,7 +18,7 @@ internal sealed class ForwardSweep : Rewriter
         this.derivation = derivation;
         sweep = new Sweep(Builder);
         reverse = new ReverseSweep(derivation, sweep, Map);
-        target = Builder.Cell("target", ValueKind.Real);
+        target = Builder.Declare(new Buffer("target", Space.Cell, 1) { IsLogDensity = true });
         termSum = Builder.Real(0);
     }
 

@@ -10,9 +10,6 @@ namespace Catena.Modeling.Emission;
 /// </summary>
 internal sealed class LaneEmitter
 {
-    /// <summary>A loop this short is emitted once, masked, which halves its compile time.</summary>
-    private const int AlwaysMaskedUpTo = 24;
-
     private const int Group = MachineState.LaneCount;
 
     private readonly Linker linker;
@@ -22,9 +19,10 @@ internal sealed class LaneEmitter
     private readonly ILGenerator il;
     private readonly LanePlan plan;
     private readonly LaneWriter writer;
-    private readonly LaneMemory memory;
-    private readonly Dictionary<Node, Lanes> values = [];
+    private readonly LogProducts logarithms;
+    private readonly Dictionary<Node, Lanes> invariants = [];
     private readonly Dictionary<Buffer, LaneVariable> cells = [];
+    private LaneValues values;
 
     /// <summary>The lanes in which the current code runs; null for all. At least one always does.</summary>
     private Lanes? mask;
@@ -33,8 +31,9 @@ internal sealed class LaneEmitter
     {
         (this.linker, this.layout, this.method, this.il, this.plan) = (linker, layout, method, il, plan);
         scalars = method.Scalars;
-        writer = new LaneWriter(linker.Vectors!, il);
-        memory = new LaneMemory(writer, scalars, il, plan, LanesOf);
+        writer = new LaneWriter(linker.Vectors!, il, linker.Pool);
+        logarithms = new LogProducts(writer, plan, layout, linker.IsDensity);
+        values = NewValues(0);
     }
 
     private ForLoop Loop => plan.Loop;
@@ -50,34 +49,45 @@ internal sealed class LaneEmitter
         foreach (Node outer in Loop.Body.Descendants().Where(plan.IsVarying).SelectMany(node => node.Arguments).Distinct())
         {
             if (outer is not Constant && !Loop.Body.Contains(outer.Parent))
-                values[outer] = LanesOf(outer).Kept();
+                invariants[outer] = values.Of(outer).Kept();
         }
 
-        bool isExact = Loop.Count is Constant { Integer: var known } && known % Group == 0;
-        if (isExact || Loop.Count.Range.High > AlwaysMaskedUpTo)
-            EmitGroups(count, isMasked: false);
-        if (!isExact)
-            EmitGroups(count, isMasked: true);
+        int step = layout.FormOf(plan).Step;
+        if (step > 0)
+            EmitGroups(count, step, repeats: true);
+        if (step == 0 || Loop.Count is not Constant known || known.Integer % step != 0)
+            EmitGroups(count, 1, repeats: step == 0 ? Loop.Count.Range.High > Group : step > Group);
         foreach (Buffer sum in plan.Sums)
-            scalars.Write(sum, Loop.Index, add: true, () => writer.PushSum(cells[sum].Value));
+        {
+            Lanes total = logarithms.AddedTo(sum, cells[sum].Value);
+            scalars.Write(sum, Loop.Index, add: true, () => writer.PushSum(total));
+        }
     }
 
-    /// <summary>Runs groups of iterations for as long as a whole one remains or, masked, any iteration at all.</summary>
-    private void EmitGroups(LocalBuilder count, bool isMasked)
+    private LaneValues NewValues(int ahead) => new(linker, layout, scalars, writer, plan, ahead, invariants);
+
+    /// <summary>
+    /// Runs the body for as long as <paramref name="least"/> iterations remain: one for a masked group, or one or two groups.
+    /// </summary>
+    private void EmitGroups(LocalBuilder count, int least, bool repeats)
     {
         Label start = il.DefineLabel(), end = il.DefineLabel();
         BranchOnRemaining(OpCodes.Blt, end);
         il.MarkLabel(start);
         if (MethodEmitter.MayRunLong(Loop))
             method.Poll();
-        mask = !isMasked ? null : writer.Numbers.Less(writer.Broadcast(() =>
+        mask = least >= Group ? null : writer.Numbers(0).Less(writer.Broadcast(() =>
         {
             PushRemaining();
             il.Emit(OpCodes.Conv_R8);
         })).Kept();
-        EmitBlock(Loop.Body);
-        scalars.Increase(Loop.Index, Group);
-        if (!isMasked || Loop.Count.Range.High is > Group and <= AlwaysMaskedUpTo)
+        values = NewValues(0);
+        if (least > Group)
+            EmitPair();
+        else
+            EmitBlock(Loop.Body);
+        scalars.Increase(Loop.Index, Math.Max(least, Group));
+        if (repeats)
             BranchOnRemaining(OpCodes.Bge, start);
         il.MarkLabel(end);
 
@@ -94,8 +104,31 @@ internal sealed class LaneEmitter
         void BranchOnRemaining(OpCode comparison, Label target)
         {
             PushRemaining();
-            il.Emit(OpCodes.Ldc_I4, isMasked ? 1 : Group);
+            il.Emit(OpCodes.Ldc_I4, least);
             il.Emit(comparison, target);
+        }
+    }
+
+    /// <summary>
+    /// Two groups step by step, so that one computes while the other waits for a result. Their writes come last, one group's after the
+    /// other's, which leaves every sum as it would be with one group at a time.
+    /// </summary>
+    private void EmitPair()
+    {
+        LaneValues[] pair = [values, NewValues(Group)];
+        foreach (Node node in Loop.Body.Nodes.Where(node => node.Writes.Length == 0))
+        {
+            foreach (LaneValues group in pair.Take(node is Check || plan.IsVarying(node) ? 2 : 1))
+            {
+                values = group;
+                Emit(node);
+            }
+        }
+
+        foreach (LaneValues group in pair)
+        {
+            values = group;
+            Loop.Body.Nodes.FindAll(node => node.Writes.Length > 0).ForEach(Emit);
         }
     }
 
@@ -103,34 +136,42 @@ internal sealed class LaneEmitter
     {
         foreach (Buffer cell in block.Locals.Where(local => local.IsCell))
             cells[cell] = writer.Variable(writer.Constant(0));
-        foreach (Node node in block.Nodes)
+        block.Nodes.ForEach(Emit);
+    }
+
+    private void Emit(Node node)
+    {
+        switch (node)
         {
-            switch (node)
-            {
-                case Branch branch when plan.IsUniform(branch[0]):
-                    method.EmitBranch(branch, EmitBlock);
-                    break;
-                case Branch branch:
-                    Lanes condition = LanesOf(branch[0]).Kept();
-                    EmitArm(branch.Then, condition);
-                    EmitArm(branch.Else, ~condition);
-                    break;
-                case ForLoop inner:
-                    method.EmitFor(inner, EmitBlock);
-                    break;
-                case Check check:
-                    EmitCheck(check);
-                    break;
-                case Access { Op: not Op.Load } write:
-                    EmitWrite(write);
-                    break;
-                case var value when plan.IsVarying(value):
-                    values[value] = layout.IsInlined(value) && value.IsPure ? Compute(value) : Compute(value).Kept();
-                    break;
-                default:
-                    scalars.Emit(node);
-                    break;
-            }
+            case Branch branch when plan.IsUniform(branch[0]):
+                method.EmitBranch(branch, EmitBlock);
+                break;
+            case Branch branch:
+                Lanes condition = values.Of(branch[0]).Kept();
+                EmitArm(branch.Then, condition);
+                EmitArm(branch.Else, ~condition);
+                break;
+            case ForLoop inner:
+                method.EmitFor(inner, EmitBlock);
+                break;
+            case Check check:
+                EmitCheck(check);
+                break;
+            case Access { Op: not Op.Load } write:
+                EmitWrite(write);
+                break;
+            case Access load when plan.IsPerLane(load.Buffer):
+                values.Bind(load, cells[load.Buffer].Value.Kept());
+                break;
+            case var value when logarithms.Takes(value):
+                values.Bind(value, writer.Constant(0));
+                break;
+            case var value when plan.IsVarying(value):
+                values.Define(value, mask);
+                break;
+            default:
+                scalars.Emit(node);
+                break;
         }
     }
 
@@ -156,8 +197,8 @@ internal sealed class LaneEmitter
             return;
         }
 
-        Lanes failed = Masked(~LanesOf(check[0]));
-        Lanes[] numbers = Array.ConvertAll(check.Arguments, LanesOf);
+        Lanes failed = Masked(~values.Of(check[0]));
+        Lanes[] numbers = Array.ConvertAll(check.Arguments, values.Of);
         writer.PushBits(failed);
         il.Emit(OpCodes.Brtrue, method.Exit(linker.ExitCodeOf(check.Fault), () =>
         {
@@ -172,77 +213,19 @@ internal sealed class LaneEmitter
         if (write.Buffer.IsCell)
         {
             LaneVariable cell = cells[write.Buffer];
-            Lanes value = write.Op == Op.Store ? LanesOf(write[1]) : Sum(cell.Value, write[1], subtract: false);
+            Lanes value = write.Op == Op.Store ? values.Of(write[1]) : values.Sum(cell.Value, write[1], subtract: false);
             cell.Set(mask is null ? value : mask.Select(value, cell.Value));
+            logarithms.Multiply(write, values, mask);
         }
         else if (write.Op == Op.Store)
         {
-            memory.Store(write.Buffer, write[0], LanesOf(write[1]), mask);
+            values.Memory.Store(write.Buffer, write[0], values.Of(write[1]), mask);
         }
         else
         {
-            memory.AddTo(write.Buffer, write[0], LanesOf(write[1]), mask);
+            values.Memory.AddTo(write.Buffer, write[0], values.Of(write[1]), mask);
         }
     }
 
     private Lanes Masked(Lanes truth) => mask is null ? truth : truth & mask;
-
-    private Lanes LanesOf(Node value)
-    {
-        if (values.TryGetValue(value, out Lanes? lanes))
-            return lanes;
-        if (value.Kind == ValueKind.Bool)
-            return writer.BroadcastTruth(() => scalars.Push(value));
-        Lanes first = writer.Broadcast(() =>
-        {
-            scalars.Push(value);
-            il.Emit(OpCodes.Conv_R8);
-        });
-        return plan.StrideOf(value) == 0 ? first : first + writer.Numbers * plan.StrideOf(value);
-    }
-
-    private Lanes Compute(Node node)
-    {
-        if (node is Access load)
-            return load.Buffer.IsCell ? cells[load.Buffer].Value : memory.Load(load.Buffer, load[0], mask);
-        Lanes[] x = Array.ConvertAll(node.Arguments, LanesOf);
-        return node.Op switch
-        {
-            Op.Add when IsFusable(node[0]) && !IsFusable(node[1]) => Sum(x[1], node[0], subtract: false),
-            Op.Add or Op.Subtract => Sum(x[0], node[1], subtract: node.Op == Op.Subtract),
-
-            // Adding zero turns −0, which no integer is, into 0.
-            Op.Multiply when node.Kind == ValueKind.Int => x[0] * x[1] + 0,
-            Op.Negate when node.Kind == ValueKind.Int => -x[0] + 0,
-            Op.Multiply => x[0] * x[1],
-            Op.Divide => x[0] / x[1],
-            Op.Negate => -x[0],
-            Op.Min => x[0].Call("MinNative", x[1]),
-            Op.Max => x[0].Call("MaxNative", x[1]),
-            Op.Less => x[0].Less(x[1]),
-            Op.LessOrEqual => x[0].LessOrEqual(x[1]),
-            Op.Equal => x[0].EqualTo(x[1]),
-            Op.And => x[0] & x[1],
-            Op.Or => x[0] | x[1],
-            Op.Not => ~x[0],
-            Op.Select => x[0].Select(x[1], x[2]),
-            Op.ToReal or Op.ToInt => x[0],
-            _ => Call(((Apply)node).Function, x),
-        };
-    }
-
-    private Lanes Call(Primitive function, Lanes[] arguments) =>
-        LaneMath.Apply(function, arguments[0].Kept()) ?? memory.CallEach(function, arguments, mask);
-
-    /// <summary>A sum or difference, fused with a product that nothing else uses.</summary>
-    private Lanes Sum(Lanes first, Node second, bool subtract)
-    {
-        if (second.Op == Op.Negate && plan.IsVarying(second) && layout.IsInlined(second))
-            return Sum(first, second[0], !subtract);
-        if (IsFusable(second))
-            return (subtract ? -LanesOf(second[0]) : LanesOf(second[0])).MultiplyAdd(LanesOf(second[1]), first);
-        return subtract ? first - LanesOf(second) : first + LanesOf(second);
-    }
-
-    private bool IsFusable(Node node) => linker.FusesProducts && node.Op == Op.Multiply && plan.IsVarying(node) && layout.IsInlined(node);
 }

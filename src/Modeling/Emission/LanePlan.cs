@@ -33,7 +33,7 @@ internal sealed class LanePlan
     public List<Buffer> Sums { get; } = [];
 
     /// <summary>About how many vector instructions the body takes.</summary>
-    public int Weight { get; private set; }
+    private int Weight { get; set; }
 
     public static LanePlan? For(ForLoop loop)
     {

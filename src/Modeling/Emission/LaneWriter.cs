@@ -6,14 +6,32 @@ namespace Catena.Modeling.Emission;
 /// <summary>
 /// Emits operations on eight logical lanes as operations on vectors of the processor's width, with the same bits at any width.
 /// </summary>
-internal sealed class LaneWriter(VectorApi api, ILGenerator il)
+internal sealed class LaneWriter(VectorApi api, ILGenerator il, ConstantPool constants)
 {
     public VectorApi Api { get; } = api;
 
-    /// <summary>0 to 7.</summary>
-    public Lanes Numbers => FromScalars(lane => il.Emit(OpCodes.Ldc_R8, (double)lane));
+    public ILGenerator Il => il;
 
-    public Lanes Constant(double value) => Broadcast(() => il.Emit(OpCodes.Ldc_R8, value));
+    /// <summary>Eight consecutive numbers.</summary>
+    public Lanes Numbers(int first) => FromScalars(lane => il.Emit(OpCodes.Ldc_R8, (double)first + lane));
+
+    /// <summary>AVX-512 instructions spread a single number in memory over the lanes; others need a whole vector there.</summary>
+    public Lanes Constant(double value)
+    {
+        return BitConverter.DoubleToInt64Bits(value) == 0 ? Broadcast(() => il.Emit(OpCodes.Ldc_R8, value))
+            : !Api.IsAvx512 ? Load(_ => PushAddress(Api.Width))
+            : Broadcast(() =>
+            {
+                PushAddress(1);
+                il.Emit(OpCodes.Ldind_R8);
+            });
+
+        void PushAddress(int copies)
+        {
+            il.Emit(OpCodes.Ldc_I8, (long)constants.Add(value, copies));
+            il.Emit(OpCodes.Conv_I);
+        }
+    }
 
     public Lanes Bits(long bits) => Constant(BitConverter.Int64BitsToDouble(bits));
 
@@ -21,6 +39,13 @@ internal sealed class LaneWriter(VectorApi api, ILGenerator il)
     {
         pushDouble();
         Emit("Create", typeof(double));
+    });
+
+    /// <summary>The first lane's value in all.</summary>
+    public Lanes FirstOf(Lanes value) => Broadcast(() =>
+    {
+        value.Push(0);
+        Emit("ToScalar", Api.Doubles);
     });
 
     /// <summary>The truth value in every lane, from an integer that is 0 or 1.</summary>
@@ -47,6 +72,45 @@ internal sealed class LaneWriter(VectorApi api, ILGenerator il)
         Emit(name, Array.ConvertAll(operands, _ => Api.Doubles));
     });
 
+    /// <summary>See <see cref="VectorApi.Instruction"/>.</summary>
+    public Lanes Native(string name, Lanes[] operands, byte? control = null) => new(this, part =>
+    {
+        List<Type> parameters = [.. operands.Select(_ => Api.Doubles)];
+        foreach (Lanes operand in operands)
+            operand.Push(part);
+        if (control is { } bits)
+        {
+            il.Emit(OpCodes.Ldc_I4, (int)bits);
+            parameters.Add(typeof(byte));
+        }
+
+        il.Emit(OpCodes.Call, Api.Instruction(name, [.. parameters]));
+    });
+
+    /// <summary>The runtime's own choice takes three instructions with AVX, unless it sees the comparison.</summary>
+    public Lanes Select(Lanes truth, Lanes whenTrue, Lanes whenFalse) => Api.HasMaskedMemory && !Api.IsAvx512
+        ? Native("BlendVariable", [whenFalse, whenTrue, truth])
+        : Call("ConditionalSelect", [truth, whenTrue, whenFalse]);
+
+    /// <summary>NaN stays NaN: x86's least and greatest give their second operand then. The value is used more than once.</summary>
+    public Lanes Clamp(Lanes x, double low, double high) => Api.HasMaskedMemory
+        ? Native("Min", [Constant(high), Native("Max", [Constant(low), x])])
+        : x.Less(Constant(low)).Select(Constant(low), Constant(high).Less(x).Select(Constant(high), x));
+
+    /// <summary>Emits a branch on whether the truth value holds in all eight lanes.</summary>
+    public void IfAll(Lanes truth, Action then, Action otherwise)
+    {
+        Label other = il.DefineLabel(), end = il.DefineLabel();
+        PushBits(truth);
+        il.Emit(OpCodes.Ldc_I4, (1 << MachineState.LaneCount) - 1);
+        il.Emit(OpCodes.Bne_Un, other);
+        then();
+        il.Emit(OpCodes.Br, end);
+        il.MarkLabel(other);
+        otherwise();
+        il.MarkLabel(end);
+    }
+
     /// <summary>Shifts each lane's bits: left, or right if the count is negative.</summary>
     public Lanes Shift(Lanes value, int count) => OnIntegers(value, () =>
     {
@@ -57,8 +121,8 @@ internal sealed class LaneWriter(VectorApi api, ILGenerator il)
     /// <summary>Adds to each lane's bits as an integer.</summary>
     public Lanes AddToBits(Lanes value, long addend) => OnIntegers(value, () =>
     {
-        il.Emit(OpCodes.Ldc_I8, addend);
-        Emit("Create", typeof(long));
+        Bits(addend).Push(0);
+        Emit("AsInt64", Api.Doubles);
         Emit("op_Addition", Api.Longs, Api.Longs);
     });
 
@@ -164,8 +228,13 @@ internal sealed class LaneWriter(VectorApi api, ILGenerator il)
         }
     }
 
-    /// <summary>The offset in the machine state of a lane of one of the scratch vectors.</summary>
-    public static int ScratchAt(int vector, int lane) => MachineState.ScratchAt + (vector * MachineState.LaneCount + lane) * sizeof(double);
+    /// <summary>Pushes the address of a lane of one of the scratch vectors, which are in the machine state.</summary>
+    public void PushScratch(int vector, int lane)
+    {
+        il.Emit(OpCodes.Ldarg_0);
+        il.Emit(OpCodes.Ldc_I4, MachineState.ScratchAt + (vector * MachineState.LaneCount + lane) * sizeof(double));
+        il.Emit(OpCodes.Add);
+    }
 
     private Lanes OnIntegers(Lanes value, Action emitOperation) => new(this, part =>
     {

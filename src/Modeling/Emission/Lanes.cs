@@ -46,7 +46,7 @@ internal sealed class Lanes(LaneWriter writer, Action<int> push)
     public Lanes MultiplyAdd(Lanes factor, Lanes addend) => Call("FusedMultiplyAdd", factor, addend);
 
     /// <summary>Chooses by this truth value.</summary>
-    public Lanes Select(Lanes whenTrue, Lanes whenFalse) => Call("ConditionalSelect", whenTrue, whenFalse);
+    public Lanes Select(Lanes whenTrue, Lanes whenFalse) => Writer.Select(this, whenTrue, whenFalse);
 
     /// <summary>The vector method of that name, on this and the other operands.</summary>
     public Lanes Call(string name, params Lanes[] others) => Writer.Call(name, [this, .. others]);

@@ -16,27 +16,32 @@ internal sealed class Linker
     private readonly List<IHostedRoutine> routines = [];
     private int workspaceLength;
 
-    private Linker(int? vectorBits, bool fusesProducts) =>
-        (Vectors, FusesProducts) = (vectorBits is { } bits ? VectorApi.Of(bits) : null, fusesProducts);
+    private Linker(int? vectorBits, bool isDensity) =>
+        (Vectors, IsDensity) = (vectorBits is { } bits ? VectorApi.Of(bits) : null, isDensity);
 
-    public bool FusesProducts { get; }
+    /// <summary>
+    /// Whether lanes may round otherwise than the program says: fuse products with sums, multiply for logarithms, and more.
+    /// </summary>
+    public bool IsDensity { get; }
 
     /// <summary>Null when no loop is to run in lanes.</summary>
     public VectorApi? Vectors { get; }
 
+    public ConstantPool Pool { get; } = new();
+
     /// <param name="procedure">Differentiated, so without terms.</param>
     /// <param name="vectorBits">The width of the vectors that make up the eight lanes; null for scalar code.</param>
-    /// <param name="fusesProducts">Whether a product and a sum in lanes may be rounded once, together.</param>
-    public static Executable Link(Procedure procedure, int? vectorBits, bool fusesProducts)
+    /// <param name="isDensity">See <see cref="IsDensity"/>.</param>
+    public static Executable Link(Procedure procedure, int? vectorBits, bool isDensity)
     {
-        Linker linker = new(vectorBits, fusesProducts);
+        Linker linker = new(vectorBits, isDensity);
         List<Procedure> procedures = procedure.WithCallees();
         foreach (Procedure each in procedures)
             linker.methods[each] = NewMethod(each.Name);
         foreach (Procedure each in procedures)
-            new MethodEmitter(linker, new MethodLayout(each, linker.Vectors?.Parts ?? 0), linker.methods[each]).EmitProcedure(each);
+            new MethodEmitter(linker, new MethodLayout(each, linker.Vectors), linker.methods[each]).EmitProcedure(each);
         Executable.EntryPoint entry = linker.methods[procedure].CreateDelegate<Executable.EntryPoint>();
-        return new Executable(entry, linker.workspaceLength, linker.faults, linker.texts, linker.constants)
+        return new Executable(entry, linker.workspaceLength, linker.faults, linker.texts, [.. linker.constants, .. linker.Pool.Blocks])
         {
             Routines = linker.routines,
             VectorBits = vectorBits,

@@ -9,23 +9,24 @@ namespace Catena.Modeling.Emission;
 internal sealed class MethodLayout
 {
     /// <summary>The JIT does not optimise a method beyond 2,000 locals or 20,000 instructions, and slows down well before.</summary>
-    private const int MaxWeight = 700;
+    private const int MaxWeight = 700, BytesPerWeight = 40;
 
     private const int MaxTreeDepth = 24;
 
     private readonly Dictionary<Node, int> weights = [];
     private readonly Dictionary<Node, int> methodOf = [];
-    private readonly HashSet<Node> inlined = [];
+    private readonly HashSet<Node> inlined = [], usedOnce = [];
     private readonly HashSet<object> shared = [];
-    private readonly int laneParts;
+    private readonly Dictionary<LanePlan, LaneForm> forms = [];
+    private readonly VectorApi? vectors;
     private int methods = 1;
 
     /// <param name="procedure">The procedure to lay out.</param>
-    /// <param name="laneParts">How many of the processor's vectors make eight lanes; zero for no lanes.</param>
-    public MethodLayout(Procedure procedure, int laneParts)
+    /// <param name="vectors">Null for no lanes.</param>
+    public MethodLayout(Procedure procedure, VectorApi? vectors)
     {
-        this.laneParts = laneParts;
-        if (laneParts > 0)
+        this.vectors = vectors;
+        if (vectors is not null)
             ChooseLanes(procedure.Body);
 
         // Methods share values through the workspace, which a recursive function cannot use.
@@ -38,8 +39,12 @@ internal sealed class MethodLayout
     /// <summary>The runs of nodes that are methods of their own, by their first node.</summary>
     public Dictionary<Node, List<Node>> Pieces { get; } = [];
 
+    public LaneForm FormOf(LanePlan plan) => forms.GetOrAdd(plan, () => LaneForm.Of(plan, vectors!));
+
     /// <summary>Whether the value is computed where it is used, once, and so needs no variable.</summary>
     public bool IsInlined(Node value) => inlined.Contains(value);
+
+    public bool IsUsedOnce(Node value) => usedOnce.Contains(value);
 
     /// <summary>Whether more than one method uses the value or cell.</summary>
     public bool IsShared(object valueOrCell) => shared.Contains(valueOrCell);
@@ -68,7 +73,7 @@ internal sealed class MethodLayout
     private int Weight(Node node) =>
         weights.TryGetValue(node, out int known) ? known
         : weights[node] = node is ForLoop loop && Lanes.TryGetValue(loop, out LanePlan? plan)
-            ? (plan.Weight + 4 * plan.Sums.Count) * laneParts
+            ? FormOf(plan).Bytes / BytesPerWeight
             : 1 + node.Blocks.Sum(block => block.Nodes.Sum(Weight));
 
     private void Assign(Block block, int method, bool maySplit)
@@ -112,6 +117,7 @@ internal sealed class MethodLayout
             }
         }
 
+        usedOnce.UnionWith(users.Where(each => each.Value.Count == 1).Select(each => each.Key));
         Dictionary<Node, int> depths = [];
         foreach (Node node in nodes)
         {

@@ -169,6 +169,21 @@ internal sealed class ScalarEmitter(Linker linker, MethodLayout layout, ILGenera
         AddOffset(bytes);
     }
 
+    /// <summary>Pushes an element of constant integers, <paramref name="offset"/> further on.</summary>
+    public void PushInteger(Buffer buffer, Node index, long offset)
+    {
+        linker.AddressOf(buffer.Memory!);
+        Push(index);
+        il.Emit(OpCodes.Conv_I);
+        il.Emit(OpCodes.Ldc_I4_2);
+        il.Emit(OpCodes.Shl);
+        il.Emit(OpCodes.Ldc_I8, (long)buffer.Memory!.IntegersAddress);
+        il.Emit(OpCodes.Conv_I);
+        il.Emit(OpCodes.Add);
+        AddOffset(offset * sizeof(int));
+        il.Emit(OpCodes.Ldind_I4);
+    }
+
     /// <summary>Pushes the address of a part of the machine state.</summary>
     public void PushState(long offset)
     {

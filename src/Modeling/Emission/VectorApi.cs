@@ -45,6 +45,8 @@ internal sealed class VectorApi
     /// <summary>Whether the processor can load and store chosen lanes without touching the others' memory.</summary>
     public bool HasMaskedMemory => masking is not null;
 
+    public bool IsAvx512 => masking == typeof(Avx512F);
+
     /// <summary>Takes the address and the mask, and at 512 bits the value for the other lanes.</summary>
     public MethodInfo MaskLoad =>
         Find(masking!, nameof(Avx.MaskLoad), Width == 8 ? [typeof(double*), Doubles, Doubles] : [typeof(double*), Doubles]);
@@ -56,6 +58,9 @@ internal sealed class VectorApi
     /// <summary>An operator of the vector type, or a function of its static class, by the types of its parameters.</summary>
     public MethodInfo Method(string name, params Type[] parameters) =>
         Find(name.StartsWith("op_", StringComparison.Ordinal) ? parameters[0] : functions, name, parameters);
+
+    /// <summary>An x86 instruction at this width. There are some if <see cref="HasMaskedMemory"/>.</summary>
+    public MethodInfo Instruction(string name, Type[] parameters) => Find(masking!, name, parameters);
 
     private MethodInfo Find(Type owner, string name, Type[] parameters) =>
         methods.GetOrAdd($"{name} {parameters.Length} {parameters[0] == Longs} {parameters[0] == typeof(long)}", _ =>

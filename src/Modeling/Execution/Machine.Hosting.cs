@@ -51,10 +51,15 @@ internal sealed unsafe partial class Machine
         return false;
     }
 
-    /// <summary>A machine for code that one of this machine's routines calls.</summary>
-    public Machine Nested(Func<Pipeline, Executable> compile) => nesting < MaxNesting && RuntimeHelpers.TryEnsureSufficientExecutionStack()
-        ? new Machine(compile(new Pipeline(code.VectorBits, cancellation)), print, cancellation) { nesting = nesting + 1 }
-        : throw new ModelException($"solvers call each other more than {MaxNesting} deep; does a recursion never end?");
+    /// <summary>A machine for code that one of this machine's routines calls; null if there is no such code.</summary>
+    public Machine? Nested(Func<Pipeline, Executable?> compile)
+    {
+        if (nesting >= MaxNesting || !RuntimeHelpers.TryEnsureSufficientExecutionStack())
+            throw new ModelException($"solvers call each other more than {MaxNesting} deep; does a recursion never end?");
+        return compile(new Pipeline(code.VectorBits, cancellation)) is { } nested
+            ? new Machine(nested, print, cancellation) { nesting = nesting + 1 }
+            : null;
+    }
 
     private void BeginHosting()
     {

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
 using Catena.Modeling.Ir;
@@ -86,6 +87,19 @@ internal sealed unsafe partial class Machine : IDisposable
             state->Rng = before;
             Undo?.Invoke();
         }
+    }
+
+    /// <summary>
+    /// A bare run, for code that neither prints, draws nor uses the heap. If it is false, <see cref="Run"/> on other code must find out
+    /// why.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryRun(double* input, double* output)
+    {
+        if ((exit = code.Entry((nint)state, (nint)input, (nint)output, 0)) == ExitCode.Done)
+            return true;
+        memory.Span[HeaderLength..].Clear();
+        return false;
     }
 
     public void Dispose()

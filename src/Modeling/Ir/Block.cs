@@ -28,6 +28,16 @@ internal sealed class Block(Block? parent)
         return other == this;
     }
 
+    /// <summary>The loops that this block is in, innermost first.</summary>
+    public IEnumerable<Loop> Loops()
+    {
+        for (Block? block = this; block is not null; block = block.Parent)
+        {
+            if (block.Owner is Loop loop)
+                yield return loop;
+        }
+    }
+
     /// <summary>Every node in program order, a loop or branch before its contents.</summary>
     public List<Node> Descendants()
     {

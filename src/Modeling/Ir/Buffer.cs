@@ -68,6 +68,9 @@ internal sealed class Buffer(string name, Space space, int size = 0)
     /// <summary>For integers among the <see cref="Space.Rows"/>, what holds of every row that can be chosen.</summary>
     public IntRange Range { get; init; } = IntRange.Any;
 
+    /// <summary>Whether it is the cell in which the terms are summed.</summary>
+    public bool IsLogDensity { get; init; }
+
     public bool IsCell => Space == Space.Cell;
 
     public bool IsImmutable => Space is Space.Constant or Space.Rows or Space.Input;

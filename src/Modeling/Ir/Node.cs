@@ -97,6 +97,18 @@ internal class Node(Op op, ValueKind kind, params Node[] arguments)
 
     public Node this[int argument] => Arguments[argument];
 
+    /// <summary>This node, and then all inside it.</summary>
+    public List<Node> WithContents() => [this, .. Blocks.SelectMany(block => block.Descendants())];
+
+    /// <summary>The node of the block that is this one or holds it; null if it is not inside the block.</summary>
+    public Node? StatementIn(Block block)
+    {
+        Node? node = this;
+        while (node is not null && node.Parent != block)
+            node = node.Parent?.Owner;
+        return node;
+    }
+
     public bool Is(double value) => this is Constant constant && constant.Value == value;
 }
 

@@ -10,6 +10,8 @@ internal sealed class PinnedMemory
     private readonly double[] array;
     private readonly int start;
     private IntRange? integerRange;
+    private int[]? integers;
+    private bool? hasRuns;
 
     public PinnedMemory(int length)
     {
@@ -19,6 +21,9 @@ internal sealed class PinnedMemory
         Length = length;
     }
 
+    public PinnedMemory(ReadOnlySpan<double> contents)
+        : this(contents.Length) => contents.CopyTo(Span);
+
     public int Length { get; }
 
     public Span<double> Span => array.AsSpan(start, Length);
@@ -27,6 +32,28 @@ internal sealed class PinnedMemory
 
     /// <summary>The least and greatest element, as integers. It is found once, so ask only when the contents are final.</summary>
     public IntRange IntegerRange => integerRange ??= Scan();
+
+    /// <summary>The address of a copy of the elements as 32-bit integers, to index by. The same holds for it.</summary>
+    public nint IntegersAddress => Marshal.UnsafeAddrOfPinnedArrayElement(LazyInitializer.EnsureInitialized(ref integers, ToIntegers), 0);
+
+    /// <summary>Whether at most one element in sixteen differs from the one before. The same holds for it.</summary>
+    public bool HasRuns => hasRuns ??= CountChanges() * 2 * Line <= Length;
+
+    private int[] ToIntegers()
+    {
+        int[] copy = GC.AllocateArray<int>(Length + 1, pinned: true);
+        for (int i = 0; i < Length; i++)
+            copy[i] = (int)array[start + i];
+        return copy;
+    }
+
+    private long CountChanges()
+    {
+        long changes = 0;
+        for (int i = start + 1; i < start + Length; i++)
+            changes += array[i] == array[i - 1] ? 0 : 1;
+        return changes;
+    }
 
     private IntRange Scan()
     {

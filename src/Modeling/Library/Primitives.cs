@@ -33,6 +33,23 @@ internal static class Primitives
 
     public static Primitive Abs { get; } = Unary("abs", Math.Abs);
 
+    // These have versions in lanes for log densities.
+    public static Primitive Expm1 { get; } = Unary("expm1", SpecialFunctions.Expm1);
+
+    public static Primitive Tanh { get; } = Unary("tanh", Math.Tanh);
+
+    public static Primitive Pow { get; } = Binary("pow", Math.Pow);
+
+    public static Primitive LogGamma { get; } = Unary("lgamma", LogFactorials.LogGamma);
+
+    public static Primitive Digamma { get; } = Unary("digamma", SpecialFunctions.Digamma);
+
+    public static Primitive LogBeta { get; } = Binary("lbeta", SpecialFunctions.LogBeta);
+
+    public static Primitive NormalCdf { get; } = Unary("Phi", SpecialFunctions.NormalCdf);
+
+    public static Primitive LogNormalCdf { get; } = Unary("log_Phi", SpecialFunctions.LogNormalCdf);
+
     public static IEnumerable<Overload> Overloads()
     {
         StanType real = StanType.Real;
@@ -66,22 +83,20 @@ internal static class Primitives
 
     private static Primitive[] All() =>
     [
-        Exp, Log, Log1p, Sqrt, Abs,
-        Unary("expm1", SpecialFunctions.Expm1), Unary("log10", Math.Log10), Unary("log2", Math.Log2), Unary("cbrt", Math.Cbrt),
-        Binary("pow", Math.Pow),
+        Exp, Log, Log1p, Sqrt, Abs, Expm1, Tanh, Pow, LogGamma, Digamma, LogBeta, NormalCdf, LogNormalCdf,
+        Unary("log10", Math.Log10), Unary("log2", Math.Log2), Unary("cbrt", Math.Cbrt),
         Unary("floor", Math.Floor), Unary("ceil", Math.Ceiling), Unary("trunc", Math.Truncate), Binary("fmod", Modulus),
         Binary("hypot", double.Hypot),
         Unary("sin", Math.Sin), Unary("cos", Math.Cos), Unary("tan", Math.Tan),
         Unary("asin", Math.Asin), Unary("acos", Math.Acos), Unary("atan", Math.Atan), Binary("atan2", Math.Atan2),
-        Unary("sinh", Math.Sinh), Unary("cosh", Math.Cosh), Unary("tanh", Math.Tanh),
+        Unary("sinh", Math.Sinh), Unary("cosh", Math.Cosh),
         Unary("asinh", Math.Asinh), Unary("acosh", Math.Acosh), Unary("atanh", Math.Atanh),
         Unary("erf", SpecialFunctions.Erf), Unary("erfc", SpecialFunctions.Erfc),
-        Unary("Phi", SpecialFunctions.NormalCdf), Unary("log_Phi", SpecialFunctions.LogNormalCdf),
         Unary("inv_Phi", SpecialFunctions.NormalQuantile),
-        Unary("lgamma", LogFactorials.LogGamma), Unary("tgamma", SpecialFunctions.Gamma),
-        Unary("digamma", SpecialFunctions.Digamma), Unary("trigamma", SpecialFunctions.Trigamma),
+        Unary("tgamma", SpecialFunctions.Gamma),
+        Unary("trigamma", SpecialFunctions.Trigamma),
         Unary("tetragamma", SpecialFunctions.Tetragamma),
-        Binary("lbeta", SpecialFunctions.LogBeta), Binary("lchoose", SpecialFunctions.LogChoose),
+        Binary("lchoose", SpecialFunctions.LogChoose),
         Binary("gamma_p", SpecialFunctions.GammaP), Binary("gamma_q", SpecialFunctions.GammaQ),
         Binary("gamma_p_da", SpecialFunctions.GammaPDerivativeA),
         Ternary("inc_beta", SpecialFunctions.IncompleteBeta),

@@ -13,6 +13,9 @@ internal sealed class Algebra(Builder builder, Containers containers)
     /// </summary>
     private const int MaxWrittenOut = 32;
 
+    /// <summary>So is a triangular system up to this order, which lets many small ones run in lanes.</summary>
+    private const int MaxSolvedInPlace = 6;
+
     private const string InnerSizes = "the columns on the left must match the rows on the right, but they are {} and {}";
 
     private static readonly Kernel ProductKernel =
@@ -96,6 +99,8 @@ internal sealed class Algebra(Builder builder, Containers containers)
     {
         Operand columns = AsMatrix(right);
         Node[] sizes = [containers.Match(Order(matrix, site), columns.Sizes[0], site, InnerSizes), columns.Sizes[1]];
+        if (isLower && sizes[0] is Constant { Integer: > 0 and <= MaxSolvedInPlace and var order })
+            return Shaped(Substitute(containers.Computed(matrix), columns, order, sizes), right.Type, sizes);
         Storage result = Run(isLower ? LowerSolveKernel : LuKernel, [matrix, columns], sizes, null);
         return Shaped(
             isLower ? result : result with { Start = builder.Add(result.Start!, builder.Int(LuSolve.HeaderLength)) }, right.Type, sizes);
@@ -107,6 +112,23 @@ internal sealed class Algebra(Builder builder, Containers containers)
         Operand nothing = containers.Allocate("nothing", StanType.Vector, [builder.Int(0)]);
         Storage result = Run(LuKernel, [matrix, nothing], [Order(matrix, site), builder.Int(0)], null);
         return Shaped(result, StanType.Vector, [builder.Int(2), builder.Int(1)]);
+    }
+
+    private Storage Substitute(Operand lower, Operand columns, int order, Node[] sizes)
+    {
+        Storage result = containers.Allocate("result", StanType.Matrix, sizes).Storage!;
+        containers.Repeat(sizes[1], [], order * order, column =>
+        {
+            Node[] x = new Node[order];
+            for (int i = 0; i < order; i++)
+            {
+                Node row = builder.Int(i), rest = builder.Convert(columns.At([row, column]), ValueKind.Real);
+                for (int j = 0; j < i; j++)
+                    rest = builder.Subtract(rest, builder.Multiply(lower.At([row, builder.Int(j)]), x[j]));
+                builder.Store(result.Buffer, result.IndexOf([row, column]), x[i] = builder.Divide(rest, lower.At([row, row])));
+            }
+        });
+        return result;
     }
 
     private Node Order(Operand matrix, Site site) =>

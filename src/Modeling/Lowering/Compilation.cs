@@ -18,6 +18,9 @@ internal sealed class Compilation(UserFunctions functions, TermKinds parts, Canc
     /// <summary>Rejects at the first term that is not finite, so that a message can name its statement.</summary>
     public bool ChecksTerms { get; init; }
 
+    /// <summary>Loops of up to this many iterations are unrolled, as well as those that always are.</summary>
+    public int Unrolls { get; init; }
+
     /// <summary>The functions that are called rather than inlined.</summary>
     public Dictionary<Signature, Procedure> Procedures { get; } = [];
 

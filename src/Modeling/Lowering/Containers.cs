@@ -6,7 +6,8 @@ namespace Catena.Modeling.Lowering;
 /// <summary>Generates the memory and the loops behind containers.</summary>
 /// <param name="builder">Where the code goes.</param>
 /// <param name="isReentrant">Whether the code is a recursive function's, so that all its memory must be on the heap.</param>
-internal sealed class Containers(Builder builder, bool isReentrant)
+/// <param name="unrolls">See <see cref="Compilation.Unrolls"/>.</param>
+internal sealed class Containers(Builder builder, bool isReentrant, int unrolls)
 {
     // A short loop is unrolled, so that its indices are constants: small arrays then live in registers, and the loop around it
     // can run in lanes. The limits keep the code's size independent of the data.
@@ -202,7 +203,7 @@ internal sealed class Containers(Builder builder, bool isReentrant)
     /// <param name="body">Generates one iteration.</param>
     public void Repeat(Node count, IEnumerable<Buffer> cells, int weight, Action<Node> body)
     {
-        if (count is Constant { Integer: var known } && known <= (builder.IsInLoop ? MaxUnrolledInLoop : MaxUnrolled)
+        if (count is Constant { Integer: var known } && known <= Math.Max(unrolls, builder.IsInLoop ? MaxUnrolledInLoop : MaxUnrolled)
             && known * copies <= MaxCopies && (long)known * copies * weight <= MaxUnrolledWeight)
         {
             int outer = copies;

@@ -19,7 +19,7 @@ internal sealed partial class Lowerer
     public Lowerer(Compilation compilation, bool isReentrant = false)
     {
         this.compilation = compilation;
-        Containers = new Containers(Builder, isReentrant);
+        Containers = new Containers(Builder, isReentrant, compilation.Unrolls);
         Indexing = new Indexing(Builder, Containers);
         Algebra = new Algebra(Builder, Containers);
         CallDepth = Builder.Int(0);

@@ -80,12 +80,12 @@ internal sealed class StanEvaluator(StanModel model, Action<string>? print, Canc
                 $"'{edge.Declaration.Name}' is not finite, or lies exactly on the edge of its constraint");
         double[] gradient = new double[Dimension];
         double density = Evaluate(position, gradient);
-        if (LastRejection is { } rejection)
-            return rejection;
         if (!double.IsFinite(density))
         {
+            // The density's own checks may have been reordered or joined.
+            string otherwise = LastRejection ?? $"the log density is {PrintBuffer.Exact(density)}";
             Machine checks = MachineFor(model.TermChecks(cancellation), null);
-            return checks.Run(position, [], clearOutput: false) ? $"the log density is {PrintBuffer.Exact(density)}" : checks.Failure;
+            return checks.Run(position, [], clearOutput: false) ? otherwise : checks.Failure;
         }
 
         return FirstNotFinite(gradient) is { } steep

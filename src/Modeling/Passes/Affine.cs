@@ -12,9 +12,29 @@ internal sealed class Affine
 
     public Affine(Node value) => Collect(value, 1);
 
+    private Affine()
+    {
+    }
+
     public long Offset { get; private set; }
 
     public Dictionary<Node, long> Multiples { get; } = [];
+
+    /// <summary>Its bounds, by those of the values in it; null if they are beyond an integer's.</summary>
+    public IntRange? Range
+    {
+        get
+        {
+            double low = Offset, high = Offset;
+            foreach ((Node value, long multiple) in Multiples)
+            {
+                low += (double)multiple * (multiple > 0 ? value.Range.Low : value.Range.High);
+                high += (double)multiple * (multiple > 0 ? value.Range.High : value.Range.Low);
+            }
+
+            return low >= int.MinValue && high <= int.MaxValue ? new IntRange((long)low, (long)high) : null;
+        }
+    }
 
     /// <summary>How much the value grows in each iteration; null if anything else computed in the loop enters it.</summary>
     public long? StrideIn(ForLoop loop) =>
@@ -24,6 +44,35 @@ internal sealed class Affine
 
     public bool DiffersByConstantFrom(Affine other) =>
         Multiples.Count == other.Multiples.Count && Multiples.All(pair => other.Multiples.GetValueOrDefault(pair.Key) == pair.Value);
+
+    public void Add(Affine other, long factor)
+    {
+        Offset += factor * other.Offset;
+        foreach ((Node value, long multiple) in other.Multiples)
+        {
+            if ((Multiples[value] = Multiples.GetValueOrDefault(value) + factor * multiple) == 0)
+                Multiples.Remove(value);
+        }
+    }
+
+    /// <summary>
+    /// Divides by a positive stride: returns the quotient, and becomes a remainder whose least value is below the stride.
+    /// </summary>
+    public Affine TakeMultiplesOf(long stride)
+    {
+        Affine quotient = new();
+        foreach ((Node value, long multiple) in Multiples.Where(pair => pair.Value % stride == 0))
+            quotient.Multiples[value] = multiple / stride;
+        Add(quotient, -stride);
+        quotient.Offset = (long)Math.Floor((double)(Range?.Low ?? 0) / stride);
+        Offset -= quotient.Offset * stride;
+        return quotient;
+    }
+
+    /// <summary>The integer, from the copies of the values in it.</summary>
+    public Node Build(Builder builder, Func<Node, Node> map) => Multiples.Aggregate(
+        (Node)builder.Int(unchecked((int)Offset)),
+        (sum, pair) => builder.Add(sum, builder.Multiply(map(pair.Key), builder.Int(unchecked((int)pair.Value)))));
 
     private void Collect(Node value, long factor)
     {

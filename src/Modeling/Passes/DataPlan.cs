@@ -158,14 +158,7 @@ internal sealed class DataPlan
         return true;
     }
 
-    private static IEnumerable<ForLoop> EnclosingLoops(Node node)
-    {
-        for (Block? block = node.Parent; block is not null; block = block.Parent)
-        {
-            if (block.Owner is ForLoop loop)
-                yield return loop;
-        }
-    }
+    private static IEnumerable<ForLoop> EnclosingLoops(Node node) => node.Parent!.Loops().OfType<ForLoop>();
 
     /// <summary>The bodies of the loops whose iterations the value may differ between.</summary>
     private HashSet<Block> LoopsOf(Node node)

@@ -11,14 +11,14 @@ internal static class DeadFills
         HashSet<Node> dead = [];
         foreach (Node node in block.Nodes)
         {
-            List<Node> inside = [node, .. node.Blocks.SelectMany(inner => inner.Descendants())];
+            List<Node> inside = node.WithContents();
             foreach (Buffer buffer in inside.SelectMany(each => each.Reads))
                 unread.Remove(buffer);
             foreach (Access access in inside.OfType<Access>())
             {
                 if (access.Op == Op.AddTo)
                     unread.Remove(access.Buffer);
-                else if (access.Op == Op.Store && unread.TryGetValue(access.Buffer, out Node? fill) && Covers(access, block))
+                else if (unread.TryGetValue(access.Buffer, out Node? fill) && StorePattern.Of(access, block) is { CoversBuffer: true })
                     dead.Add(fill);
             }
 
@@ -29,28 +29,5 @@ internal static class DeadFills
         }
 
         block.Nodes.RemoveAll(dead.Contains);
-    }
-
-    /// <summary>Whether the store, as its loops inside <paramref name="outer"/> run, reaches every element of its buffer.</summary>
-    private static bool Covers(Access store, Block outer)
-    {
-        Affine index = new(store[0]);
-        List<(long Stride, int Count)> loops = [];
-        for (Block block = store.Parent!; block != outer; block = block.Parent!)
-        {
-            if (block.Owner is not ForLoop { Count: Constant count } loop)
-                return false;
-            loops.Add((index.Multiples.GetValueOrDefault(loop.Index), count.Integer));
-        }
-
-        long covered = 1;
-        foreach ((long stride, int count) in loops.OrderBy(loop => loop.Stride))
-        {
-            if (stride != covered)
-                return false;
-            covered *= count;
-        }
-
-        return index.Offset == 0 && index.Multiples.Count == loops.Count && covered == store.Buffer.Size;
     }
 }

@@ -14,6 +14,12 @@ internal sealed class ProgramOrder
     /// <summary>Whether the buffer is written at or after <paramref name="from"/> and before <paramref name="within"/> ends.</summary>
     public bool IsWritten(Buffer buffer, Node from, Block within) => IsWritten(buffer, starts[from], ends[within]);
 
+    /// <summary>Whether the buffer is written by either node, or between them.</summary>
+    public bool IsWritten(Buffer buffer, Node first, Node last) =>
+        IsWritten(buffer, starts[first], last.Blocks is [.., Block block] ? ends[block] : starts[last] + 1);
+
+    public bool Precedes(Node first, Node second) => starts[first] < starts[second];
+
     /// <summary>
     /// Whether what the node leaves in the buffer is still there when <paramref name="within"/> ends, whichever iteration of the
     /// loops between them it ran in.

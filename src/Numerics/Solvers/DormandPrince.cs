@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Catena.Numerics.LinearAlgebra;
 
@@ -12,10 +13,10 @@ internal static unsafe class DormandPrince
     private const int Stages = 7;
     private const double FirstStep = 0.1, Safety = 0.9, MostShrinkage = 0.2, SmallestError = 1.0 / 3125;
 
-    private static readonly double[] Nodes = [0, 0.2, 0.3, 0.8, 8.0 / 9, 1, 1];
+    private static ReadOnlySpan<double> Nodes => [0, 0.2, 0.3, 0.8, 8.0 / 9, 1, 1];
 
     /// <summary>The rows of the tableau, one after another. The last gives the solution.</summary>
-    private static readonly double[] Tableau =
+    private static ReadOnlySpan<double> Tableau =>
     [
         0.2,
         3.0 / 40, 9.0 / 40,
@@ -25,17 +26,23 @@ internal static unsafe class DormandPrince
         35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84,
     ];
 
-    private static readonly double[] ErrorWeights = [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
+    private static ReadOnlySpan<double> ErrorWeights =>
+        [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool Solve(in InitialValueProblem problem)
     {
         Equations equations = problem.Equations;
-        int length = problem.StateLength;
+
+        // States are padded with zeros to whole vectors.
+        int length = (problem.StateLength + Vector<double>.Count - 1) & -Vector<double>.Count;
+        double* tolerances = equations.Take(length);
+        new Span<double>(tolerances, length).Fill(1);
+        Columns.Copy(problem.AbsoluteTolerances, tolerances, problem.StateLength);
         double* state = equations.Take(length), next = equations.Take(length), spare = equations.Take(length);
         double* slopes = equations.Take((long)Stages * length), jacobian = equations.Take((long)equations.Count * equations.Width);
         double time = problem.Start, step = Math.Max(FirstStep, 100 * InitialValueProblem.ShortestStep(time));
-        Columns.Copy(problem.Initial, state, length);
+        Columns.Copy(problem.Initial, state, problem.StateLength);
         if (!problem.Slope(time, state, slopes, jacobian))
             return false;
         for (int output = 0, steps = 0; output < problem.TimeCount;)
@@ -44,12 +51,12 @@ internal static unsafe class DormandPrince
             step = isLast ? problem.End - time : step;
             for (int stage = 1; stage < Stages; stage++)
             {
-                Combine(state, step, Tableau.AsSpan(stage * (stage - 1) / 2, stage), slopes, next, length);
+                Combine(state, step, Tableau.Slice(stage * (stage - 1) / 2, stage), slopes, next, length);
                 if (!problem.Slope(time + Nodes[stage] * step, next, slopes + stage * length, jacobian))
                     return false;
             }
 
-            double error = ErrorOf(problem, state, slopes, step);
+            double error = ErrorOf(state, slopes, step, tolerances, problem.RelativeTolerance, length);
             if (!(error <= 1))
             {
                 step *= double.IsNaN(error) ? MostShrinkage : Math.Max(Safety / Math.Cbrt(error), MostShrinkage);
@@ -76,40 +83,42 @@ internal static unsafe class DormandPrince
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Combine(double* state, double step, ReadOnlySpan<double> weights, double* slopes, double* result, int length)
     {
-        for (int i = 0; i < length; i++)
-        {
-            double sum = 0;
-            for (int stage = 0; stage < weights.Length; stage++)
-                sum += weights[stage] * slopes[stage * length + i];
-            result[i] = state[i] + step * sum;
-        }
+        for (int i = 0; i < length; i += Vector<double>.Count)
+            (Vector.Load(state + i) + Weighted(weights, slopes + i, length) * step).Store(result + i);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Weighted(ReadOnlySpan<double> weights, double* slopes, int length)
+    {
+        Vector<double> sum = default;
+        for (int stage = 0; stage < weights.Length; stage++, slopes += length)
+            sum += Vector.Load(slopes) * weights[stage];
+        return sum;
     }
 
     /// <summary>The largest error, in tolerances; NaN if any is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double ErrorOf(in InitialValueProblem problem, double* state, double* slopes, double step)
+    private static double ErrorOf(double* state, double* slopes, double step, double* absolute, double relative, int length)
     {
-        double largest = 0;
-        double[] weights = ErrorWeights;
-        for (int i = 0, length = problem.StateLength; i < length; i++)
+        Vector<double> errors = default;
+        for (int i = 0; i < length; i += Vector<double>.Count)
         {
-            double error = 0, size = Math.Abs(state[i]) + step * Math.Abs(slopes[i]);
-            for (int stage = 0; stage < weights.Length; stage++)
-                error += weights[stage] * slopes[stage * length + i];
-            largest = Math.Max(largest, Math.Abs(step * error) / (problem.AbsoluteTolerances[i] + problem.RelativeTolerance * size));
+            Vector<double> size = Vector.Abs(Vector.Load(state + i)) + Vector.Abs(Vector.Load(slopes + i)) * step;
+            errors = Vector.Max(
+                errors, Vector.Abs(Weighted(ErrorWeights, slopes + i, length) * step) / (Vector.Load(absolute + i) + size * relative));
         }
 
-        return largest;
+        return Columns.Largest((double*)&errors, Vector<double>.Count);
     }
 
     /// <summary>The state a fraction x of the way through a step: Hermite's cubic, and a correction that vanishes at both ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Interpolate(double* state, double step, double x, double* slopes, double* result, int length)
     {
-        ReadOnlySpan<double> b = Tableau.AsSpan(Tableau.Length - (Stages - 1));
+        ReadOnlySpan<double> b = Tableau[^(Stages - 1)..];
         double rise = x * x * (3 - 2 * x), bump = x * x * (x - 1) * (x - 1);
         ReadOnlySpan<double> weights =
         [

@@ -38,6 +38,11 @@ internal abstract unsafe class Equations
     /// <summary>The values and their Jacobian, by rows. The columns of a time or an abscissa are zero.</summary>
     public abstract bool Differentiate(double* values, double* jacobian);
 
+    /// <summary>
+    /// A quicker way to <see cref="InitialValueProblem.Slope"/>, once the point is set. False only means that there is none here.
+    /// </summary>
+    public virtual bool TrySlope(double* state, double* slope, int sensitivities) => false;
+
     /// <returns>False.</returns>
     public bool Fail(string message, double value)
     {

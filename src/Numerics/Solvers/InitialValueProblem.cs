@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Catena.Numerics.LinearAlgebra;
 
 namespace Catena.Numerics.Solvers;
 
@@ -48,14 +47,19 @@ internal readonly unsafe struct InitialValueProblem
     /// <summary>The shortest step that still moves the time.</summary>
     public static double ShortestStep(double time) => Math.Max(1e-15 * Math.Abs(time), 1e-200);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Record(int time, double* state)
     {
         int n = Equations.Count;
         for (int column = 0; column <= Sensitivities; column++)
-            Columns.Copy(state + column * n, Solution + (column * TimeCount + time) * n, n);
+        {
+            double* to = Solution + (column * TimeCount + time) * n;
+            for (int i = 0; i < n; i++)
+                to[i] = *state++;
+        }
     }
 
-    /// <summary>The rate of change of a state of explicit equations. The Jacobian is overwritten if there are sensitivities.</summary>
+    /// <summary>The rate of change of a state of explicit equations. The Jacobian is working memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Slope(double time, double* state, double* slope, double* jacobian)
     {
@@ -66,6 +70,8 @@ internal readonly unsafe struct InitialValueProblem
             point[1 + i] = state[i];
         if (Sensitivities == 0)
             return Equations.Evaluate(slope);
+        if (Equations.TrySlope(state, slope, Sensitivities))
+            return true;
         if (!Equations.Differentiate(slope, jacobian))
             return false;
         Propagate(jacobian, state, slope);

@@ -11,14 +11,46 @@ public sealed class RandomProgramTests
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(1, int.Parse(Count, CultureInfo.InvariantCulture))];
 
+    public static TheoryData<int> FewerSeeds => [.. Enumerable.Range(1, int.Parse(Count, CultureInfo.InvariantCulture) / 2)];
+
     private static string Count => Environment.GetEnvironmentVariable("CATENA_RANDOM_PROGRAMS") ?? "80";
 
     [Theory]
     [MemberData(nameof(Seeds))]
-    public void EmittedCodeAgreesWithTheTwinAndWithFiniteDifferencesAtEveryVectorWidth(int seed)
+    public void EmittedCodeAgreesWithTheTwinAndWithFiniteDifferencesAtEveryVectorWidth(int seed) =>
+        Compare(seed, each => new RandomProgram(each) is var program ? (program.Source, program.Dimension) : default);
+
+    [Theory]
+    [MemberData(nameof(FewerSeeds))]
+    public void SoDoProgramsOverManyRows(int seed) =>
+        Compare(seed, each => new RandomDataProgram(each) is var program ? (program.Source, program.Dimension) : default);
+
+    [Fact]
+    public void ThoseProgramsGiveEveryLoopPassWork()
     {
-        (string source, Probe[] probes) = Enumerable.Range(0, 20)
-            .Select(attempt => Case(seed + 1_000_000 * attempt)).First(each => each.Probes.All(probe => probe.IsSmooth));
+        HashSet<string> idle = ["hoist", "fuse", "cancel logarithms", "regroup", "tabulate", "split recurrences", "carry"];
+        for (int seed = 1; seed <= 40 && idle.Count > 0; seed++)
+        {
+            int before = 0;
+            using TestModel model = new(new RandomDataProgram(seed).Source, pipeline: new Pipeline(null, default)
+            {
+                Observer = (pass, procedure) =>
+                {
+                    int after = procedure.Body.Descendants().Sum(node => 1 + node.Depth + (int)node.Op);
+                    if (after != before)
+                        idle.Remove(pass);
+                    before = after;
+                },
+            });
+        }
+
+        Assert.Empty(idle);
+    }
+
+    private static void Compare(int seed, Func<int, (string Source, int Dimension)> write)
+    {
+        (string source, Probe[] probes) = Enumerable.Range(0, 20).Select(attempt => seed + 1_000_000 * attempt)
+            .Select(each => Case(each, write(each))).First(each => each.Probes.All(probe => probe.IsSmooth));
         using TestModel scalar = new(source, pipeline: new Pipeline(null, default));
         using TestModel wide = new(source, pipeline: new Pipeline(512, default));
         using TestModel narrow = new(source, pipeline: new Pipeline(seed % 2 == 0 ? 256 : 128, default));
@@ -41,9 +73,8 @@ public sealed class RandomProgramTests
         }
     }
 
-    private static (string Source, Probe[] Probes) Case(int seed)
+    private static (string Source, Probe[] Probes) Case(int seed, (string Source, int Dimension) program)
     {
-        RandomProgram program = new(seed);
         Twin twin = new(program.Source);
         double[] Point(int stream) => TestModel.RandomPoint(program.Dimension, stream);
         return (program.Source, [.. Enumerable.Range(1, 2).Select(k => new Probe(twin, Point(2 * seed + k), Point(-2 * seed - k)))]);

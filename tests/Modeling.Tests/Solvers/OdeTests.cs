@@ -41,6 +41,20 @@ public sealed class OdeTests
             (5 * Math.Cos(36) + 9 * Math.Sin(36) - 5 * Math.Exp(-20)) / 106, model.Evaluate(0, 0, 0, 0).Gradient[0], tolerance);
     }
 
+    /// <summary>Up to 16 equations are differentiated in one procedure, unless they print or index by time; more, row by row.</summary>
+    [Theory]
+    [InlineData("ode_rk45_tol", 3, "")]
+    [InlineData("ode_rk45_tol", 12, "")]
+    [InlineData("ode_bdf_tol", 12, "")]
+    [InlineData("ode_rk45_tol", 17, "")]
+    [InlineData("ode_rk45_tol", 3, "if (t < 0) print(t);")]
+    [InlineData("ode_rk45_tol", 3, "d[1] = -k[t < 0 ? 2 : 1] * y[1];")]
+    public void AChainOfCompartmentsFillsAsPoissonSays(string solver, int n, string extra) => Pair.AssertSame(
+        $"vector f(real t, vector y, vector k) {{ vector[rows(y)] d = -k[1] * y; "
+            + $"for (i in 2:rows(y)) d[i] += k[1] * y[i - 1]; {extra} return d; }}",
+        $"target += dot_self({solver}(f, p[2] * one_hot_vector({n}, 1), 0, {{4}}, 1e-11, 1e-11, 10000, p)[1]);",
+        $"for (i in 1:{n}) target += square(p[2] * exp(poisson_lpmf(i - 1 | 4 * p[1])));", 1e-7);
+
     // Robertson's reactions at time 40, and van der Pol's oscillator with a stiffness of 1e6 at time 2.
     [Theory]
     [InlineData("ode_bdf_tol(robertson, [1, 0, 0]', 0, {40}, 1e-10, 1e-14, 3000, p)", 0.7158270687)]

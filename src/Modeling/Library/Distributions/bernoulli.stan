@@ -3,7 +3,9 @@
 real bernoulli_lpmf(int y, real theta) {
   require_between("the variate", y, 0, 1);
   require_probability("the probability", theta);
-  return lmultiply(y, theta) + lmultiply1m(1.0 - y, theta);
+  // One logarithm serves both outcomes. What rounding takes from 1 − theta is small beside 1, and so is its own logarithm.
+  real chance = select(y == 1, theta, 1 - theta);
+  return with_derivatives(raw_log(chance) + select(y == 1, 0.0, 1 - chance - theta), theta, (2.0 * y - 1) / chance);
 }
 
 real bernoulli_lcdf(int y, real theta) {

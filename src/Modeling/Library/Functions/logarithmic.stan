@@ -10,10 +10,15 @@ real inv_logit(real x) {
 
 real log1p_exp(real x) {
   real small = raw_exp(-raw_abs(x));
-  return with_derivatives(select(x < 0, 0.0, x) + raw_log1p(small), x, select(x < 0, small, 1.0) / (1 + small));
+  return with_derivatives(select(x < 0, 0.0, x) + raw_log1p(small), x, select(x < 0, small, 1.0) * (1 / (1 + small)));
 }
 
-real log_inv_logit(real x) { return -log1p_exp(-x); }
+// Written out, so that it shares its exponential and logarithm with log1m_inv_logit of the same number.
+real log_inv_logit(real x) {
+  real small = raw_exp(-raw_abs(x));
+  return with_derivatives(select(x > 0, 0.0, x) - raw_log1p(small), x, select(x > 0, small, 1.0) * (1 / (1 + small)));
+}
+
 real log1m_inv_logit(real x) { return -log1p_exp(x); }
 real inv_cloglog(real x) { return -expm1(-exp(x)); }
 

@@ -11,7 +11,8 @@ internal sealed unsafe class CompiledEquations(SolverCall call, Machine owner) :
     private readonly bool[] varies = new bool[call.Arguments.Length];
     private readonly int[] starts = new int[call.Arguments.Length], lengths = new int[call.Arguments.Length];
     private Machine? values, gradients, last;
-    private double* input, frame, gradient, weights;
+    private Whole? jacobians, slopes;
+    private double* input, frame, gradient, weights, table;
     private int header;
 
     /// <summary>Why the function rejected its last arguments.</summary>
@@ -58,6 +59,7 @@ internal sealed unsafe class CompiledEquations(SolverCall call, Machine owner) :
             Variables += variable.Rank == 0 ? 1 : lengths[0];
         frame = Take(header + Variables + Count + at);
         gradient = Take(header + Width);
+        table = Take(call.MayHaveWhole ? Count * (1 + Width) : 0);
         Point = frame + header;
         weights = Point + Width;
         frame[0] = lengths[0];
@@ -83,11 +85,28 @@ internal sealed unsafe class CompiledEquations(SolverCall call, Machine owner) :
         return values.Run(new ReadOnlySpan<double>(frame, header), new Span<double>(result, Count), clearOutput: false);
     }
 
-    /// <summary>One reverse sweep for each row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override bool TrySlope(double* state, double* slope, int sensitivities)
+    {
+        if ((slopes ??= StartWhole(sensitivities)).Machine is not { } machine)
+            return false;
+        owner.Cancellation.ThrowIfCancellationRequested();
+        machine.Rows = (nint)state;
+        return machine.TryRun(frame, slope);
+    }
+
+    /// <summary>All rows at once if the function allows, and otherwise one reverse sweep for each.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Differentiate(double* result, double* jacobian)
     {
         owner.Cancellation.ThrowIfCancellationRequested();
+        if ((jacobians ??= StartWhole(0)).Machine?.TryRun(frame, table) == true)
+        {
+            Columns.Copy(table, result, Count);
+            Columns.Copy(table + Count, jacobian, Count * Width);
+            return true;
+        }
+
         last = gradients ??= Start(withGradient: true);
         for (int i = 0, width = Width; i < Count; i++)
         {
@@ -107,8 +126,16 @@ internal sealed unsafe class CompiledEquations(SolverCall call, Machine owner) :
     {
         values?.Dispose();
         gradients?.Dispose();
-        (values, gradients) = (null, null);
+        jacobians?.Machine?.Dispose();
+        slopes?.Machine?.Dispose();
+        (values, gradients, jacobians, slopes) = (null, null, null, null);
     }
 
-    private Machine Start(bool withGradient) => owner.Nested(pipeline => call.Compile(varies, withGradient, pipeline));
+    private Machine Start(bool withGradient) => owner.Nested(pipeline => call.Compile(varies, withGradient, pipeline))!;
+
+    private Whole StartWhole(int sensitivities) => new(!call.MayHaveWhole ? null : owner.Nested(pipeline =>
+        call.CompileWhole(varies, new FunctionShape(Count, Variables, Parameters, header, sensitivities), pipeline)));
+
+    /// <summary>A <see cref="WholeJacobian"/> that has been looked for.</summary>
+    private sealed record Whole(Machine? Machine);
 }

@@ -14,7 +14,10 @@ internal sealed class SolverCall : IHostedRoutine
 {
     private readonly UserFunctions functions;
     private readonly Signature callback;
-    private readonly Dictionary<string, Executable> compiled = [];
+    private readonly Dictionary<string, Executable?> compiled = [];
+
+    /// <summary>Two views of the input of the user's function: derivatives are taken with respect to the first alone.</summary>
+    private readonly Buffer active = new("variables", Space.Input), passive = new("arguments", Space.Input);
 
     private SolverCall(HigherOrderForm form, Signature callback, UserFunctions functions, Invocation call)
     {
@@ -81,18 +84,37 @@ internal sealed class SolverCall : IHostedRoutine
     /// <param name="varies">For each argument, whether it depends on parameters.</param>
     /// <param name="withGradient">Gives the weighted sum of the values and its gradient, in place of the values.</param>
     /// <param name="pipeline">What compiles it.</param>
-    public Executable Compile(bool[] varies, bool withGradient, Pipeline pipeline)
+    public Executable Compile(bool[] varies, bool withGradient, Pipeline pipeline) => Cached(withGradient, varies, () =>
     {
-        lock (compiled)
+        Procedure procedure = Define(varies, pipeline, (lowerer, result, weights) =>
         {
-            return compiled.GetOrAdd($"{withGradient} {string.Join(' ', varies)}", () => DeepStack.Run(() =>
+            if (withGradient)
             {
-                Buffer active = new("variables", Space.Input);
-                Procedure procedure = Define(varies, withGradient, active, pipeline.Cancellation);
-                return pipeline.CompileCallback(procedure, withGradient ? active : null);
-            }));
-        }
-    }
+                lowerer.Builder.Term(lowerer.Algebra.Dot(weights, result, Site), TermKinds.Likelihood);
+                return;
+            }
+
+            Buffer values = new("values", Space.Output);
+            lowerer.Containers.Copy(lowerer.Containers.View(values, lowerer.Builder.Int(0), StanType.Vector, result.Sizes), result);
+        });
+        return pipeline.Link(pipeline.Differentiated(procedure, withGradient ? active : null));
+    })!;
+
+    /// <summary>Code for a <see cref="WholeJacobian"/> on the same input; null if the function has none.</summary>
+    public Executable? CompileWhole(bool[] varies, FunctionShape shape, Pipeline pipeline) => Cached(shape, varies, () =>
+    {
+        Procedure Differentiated(int i) => pipeline.Differentiated(
+            Define(varies, pipeline, (lowerer, result, _) =>
+                lowerer.Builder.Term(lowerer.Containers.Computed(result).At([lowerer.Builder.Int(i)]), TermKinds.Likelihood)),
+            active);
+        return WholeJacobian.Of(shape, Differentiated, Site.Rejection("a derivative is not finite")) is { } body
+            ? pipeline.Link(new Procedure(callback.Name) { Body = body })
+            : null;
+    });
+
+    /// <summary>Whether every size is known ahead, and small enough for that to be worth trying.</summary>
+    public bool MayHaveWhole => Form.Returns.Rank > 0 && Arguments[0].Sizes is [> 0 and <= WholeJacobian.MaxValues]
+        && Array.TrueForAll(Arguments, argument => !argument.IsInFrame || !argument.Sizes.Contains(null));
 
     private static Node[] SizesOfResult(Invocation call, HigherOrderForm form)
     {
@@ -112,11 +134,20 @@ internal sealed class SolverCall : IHostedRoutine
         return call.Containers.CheckedSizes([times, size], call.Site);
     }
 
-    private Procedure Define(bool[] varies, bool withGradient, Buffer active, CancellationToken cancellation)
+    private Executable? Cached(object kind, bool[] varies, Func<Executable?> compile)
     {
-        Lowerer lowerer = new(new Compilation(functions, TermKinds.All, cancellation));
+        lock (compiled)
+        {
+            return compiled.GetOrAdd($"{kind} {string.Join(' ', varies)}", () => DeepStack.Run(() => Tuple.Create(compile())).Item1);
+        }
+    }
+
+    /// <summary>Lowers the user's function. <paramref name="finish"/> is given its values and their weights.</summary>
+    private Procedure Define(bool[] varies, Pipeline pipeline, Action<Lowerer, Operand, Operand> finish)
+    {
+        Lowerer lowerer =
+            new(new Compilation(functions, TermKinds.All, pipeline.Cancellation) { Unrolls = MayHaveWhole ? WholeJacobian.MaxValues : 0 });
         (Builder builder, Containers containers) = (lowerer.Builder, lowerer.Containers);
-        Buffer passive = new("arguments", Space.Input);
         int header = 0;
         Node Size(int? known)
         {
@@ -154,11 +185,7 @@ internal sealed class SolverCall : IHostedRoutine
             : lowerer.CallLibrary(callback.Name, Site, arguments);
         result = result.Rank == 0 ? new Operand(StanType.Vector, [count], Always(result.Value)) : result;
         containers.Match(result.Sizes[0], count, Site, $"'{callback.Name}' returns {{}} values, but there are {{}} unknowns");
-        result = containers.As(result, StanType.Vector) with { Sizes = [count] };
-        if (withGradient)
-            builder.Term(lowerer.Algebra.Dot(weights, result, Site), TermKinds.Likelihood);
-        else
-            containers.Copy(containers.View(new Buffer("values", Space.Output), builder.Int(0), StanType.Vector, [count]), result);
+        finish(lowerer, containers.As(result, StanType.Vector) with { Sizes = [count] }, weights);
         return new Procedure(callback.Name) { Body = builder.Root };
 
         static Func<Node[], Node> Always(Node value) => _ => value;
