@@ -1,4 +1,11 @@
 using Catena.Benchmarks;
+using Catena.Benchmarks.StanRace;
+
+if (args is [var catena, "gradient" or "ess", var corpus, .. var choice] && File.Exists(catena) && Directory.Exists(corpus))
+{
+    await Race.Run(Path.GetFullPath(catena), isGradient: args[1] == "gradient", new Corpus(corpus), choice);
+    return 0;
+}
 
 Dictionary<string, Func<Bench, Task>> benchmarks = new()
 {
@@ -17,6 +24,7 @@ Dictionary<string, Func<Bench, Task>> benchmarks = new()
 if (args is not [var program, .. var names] || !File.Exists(program) || !names.All(benchmarks.ContainsKey))
 {
     Console.Error.WriteLine($"Give the path of a published catena, then any of: {string.Join(' ', benchmarks.Keys)} (by default all).");
+    Console.Error.WriteLine($"Or, for a race with Stan: {Race.Usage}");
     return 2;
 }
 
