@@ -15,6 +15,12 @@ internal sealed class ChainRecorder : IDisposable
     /// <summary>A segment also ends when it holds this many values, which bounds its memory.</summary>
     private const int ValuesInSegment = 2 << 20;
 
+    /// <summary>
+    /// Draws are packed as they come, in blocks of this many values. Those stay in the cache and off the large object heap, whose fresh
+    /// pages can cost more than a quick model's draws.
+    /// </summary>
+    private const int ValuesInBlock = 10_000;
+
     /// <summary>Live R-hat watches the first variables only, so that looking at a run costs the same for any model.</summary>
     private const int LiveColumns = 128;
 
@@ -22,9 +28,10 @@ internal sealed class ChainRecorder : IDisposable
     private readonly KeptColumns kept;
     private readonly RunningMoments live;
     private readonly double[] rows, draw;
-    private readonly int room, company;
+    private readonly List<DrawBlock> blocks = [];
+    private readonly int room, drawsInBlock, company;
     private double warmupSeconds;
-    private int count;
+    private int count, packed;
 
     /// <param name="job">The run's settings.</param>
     /// <param name="kept">What to store.</param>
@@ -43,7 +50,8 @@ internal sealed class ChainRecorder : IDisposable
             ? RunningMoments.Restore(from.Progress.Live)
             : new RunningMoments(Math.Min(from.Chain < job.Chains ? LiveColumns : 0, layout.Columns - layout.Statistics.Count));
         room = Math.Min(draws - from.Progress.Draws, Math.Max(1, ValuesInSegment / company / layout.Columns));
-        (rows, draw) = (ArrayPool<double>.Shared.Rent(room * layout.Columns), new double[kept.ModelColumns]);
+        drawsInBlock = Math.Min(room, ValuesInBlock / Math.Min(layout.Columns, DrawBlock.GroupWidth));
+        (rows, draw) = (ArrayPool<double>.Shared.Rent(drawsInBlock * layout.Columns), new double[kept.ModelColumns]);
     }
 
     public Checkpoint From { get; }
@@ -61,7 +69,8 @@ internal sealed class ChainRecorder : IDisposable
         IKernel kernel = State.Kernel!;
         if (kernel.Iteration <= job.Sampler.Warmup)
         {
-            warmupSeconds = clock.Seconds;
+            if (kernel.Iteration == job.Sampler.Warmup)
+                warmupSeconds = clock.Seconds;
             return;
         }
 
@@ -80,7 +89,9 @@ internal sealed class ChainRecorder : IDisposable
         if (!evaluator.WriteDraw(position, ref rng, draw))
             State.TallyRejection(evaluator.LastRejection);
 
-        Span<double> row = rows.AsSpan(count++ * kept.Layout.Columns, kept.Layout.Columns);
+        if (count - packed == drawsInBlock)
+            Pack();
+        Span<double> row = rows.AsSpan((count++ - packed) * kept.Layout.Columns, kept.Layout.Columns);
         kept.Copy(draw, row);
         live.Add(row.Slice(kept.Layout.Statistics.Count, live.Variables));
         return row[..kept.Layout.Statistics.Count];
@@ -89,7 +100,9 @@ internal sealed class ChainRecorder : IDisposable
     public Segment Finish(SegmentClock clock)
     {
         ChainProgress before = From.Progress;
-        List<DrawBlock> blocks = DrawBlock.Encode(rows.AsSpan(0, count * kept.Layout.Columns), kept.Layout.Columns, before.Draws);
+        if (State.Kernel?.Iteration < job.Sampler.Warmup)
+            warmupSeconds = clock.Seconds;
+        Pack();
         byte[] saved = State.Save();
         ChainProgress after = before with
         {
@@ -103,4 +116,11 @@ internal sealed class ChainRecorder : IDisposable
     }
 
     public void Dispose() => ArrayPool<double>.Shared.Return(rows);
+
+    private void Pack()
+    {
+        int columns = kept.Layout.Columns;
+        blocks.AddRange(DrawBlock.Encode(rows.AsSpan(0, (count - packed) * columns), columns, From.Progress.Draws + packed));
+        packed = count;
+    }
 }

@@ -28,9 +28,9 @@ internal sealed class NutsWork(Job job, BoundModel bound) : SamplerWork(job, bou
 
     /// <summary>One iteration. A deep tree of quick gradients can take hours, so each gradient looks at the token.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Step(Nuts kernel, IModelEvaluator evaluator, CancellationToken cancellation)
+    public static void Step(Nuts kernel, ILogDensity density, CancellationToken cancellation)
     {
-        for (bool more = kernel.Begin(); more; more = kernel.Tell(evaluator.Evaluate(kernel.Query, kernel.QueryGradient)))
+        for (bool more = kernel.Begin(); more; more = kernel.Tell(density.Evaluate(kernel.Query, kernel.QueryGradient)))
             cancellation.ThrowIfCancellationRequested();
     }
 

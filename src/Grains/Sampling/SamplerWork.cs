@@ -38,7 +38,9 @@ internal abstract class SamplerWork : IWork
         for (int chain = 0; chain < Job.Chains; chain++)
         {
             cancellation.ThrowIfCancellationRequested();
-            Start.Find(own, chain, target, point => target.Explain(point));
+            double[] start = Start.Find(own, chain, target, point => target.Explain(point));
+            if (chain == 0)
+                Rehearsal.Record(Job, Model, Kept, start);
         }
 
         Rehearsal.Run();

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Catena.Numerics.Mcmc;
 
 /// <summary>
@@ -97,6 +99,7 @@ internal sealed class Ascent(Point head)
     }
 
     /// <summary>The update is slow to mend a covariance that is too small, so that is first scaled up to fit the step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Learn()
     {
         change.CopyFrom(Top.Gradient);

@@ -28,7 +28,7 @@ internal sealed class CorrelationEstimator
     private const double Strong = 2;
 
     /// <summary>A step under a diagonal metric is taken to cost as much as this many directions. The clock may have no say.</summary>
-    private const int DirectionsPerGradient = 48;
+    private const int DirectionsPerGradient = 32;
 
     private const int FirstSize = 12, MaxPasses = 4;
 
@@ -191,6 +191,7 @@ internal sealed class CorrelationEstimator
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Centre(int draws)
     {
         meanPosition.Clear();
@@ -228,6 +229,7 @@ internal sealed class CorrelationEstimator
     }
 
     /// <summary>Subspace iteration, from the residuals themselves. Returns how many independent directions it found.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int FindBasis(int draws, int size)
     {
         for (int draw = 0; draw < draws; draw++)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Catena.Numerics.Randomness;
 
 namespace Catena.Numerics.Mcmc;
@@ -25,6 +26,7 @@ internal sealed class StepSizeSearch(Metric metric, PhasePoint head, Point start
     }
 
     /// <summary>Takes the head's density, its gradient being in place. True asks for another; false leaves the result.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Tell(double logDensity, ref Rng rng)
     {
         double energyError = metric.Kick(head, Stride.Of(StepSize)) - logDensity - startEnergy;
@@ -43,6 +45,7 @@ internal sealed class StepSizeSearch(Metric metric, PhasePoint head, Point start
         return true;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Try(ref Rng rng)
     {
         startEnergy = head.Launch(start, metric, ref rng);

@@ -36,7 +36,7 @@ internal sealed record DrawBlock(int Group, int FirstDraw, int Draws, int Column
         for (int first = 0; first < columns; first += GroupWidth)
         {
             int width = Math.Min(GroupWidth, columns - first);
-            Split(MemoryMarshal.Cast<double, ulong>(rows)[first..], columns, width, draws, planes);
+            BytePlanes.Split(MemoryMarshal.Cast<double, ulong>(rows)[first..], columns, width, draws, planes);
             blocks.Add(new DrawBlock(first / GroupWidth, firstDraw, draws, width, Pack(planes, width * draws, packed)));
         }
 
@@ -55,42 +55,23 @@ internal sealed record DrawBlock(int Group, int FirstDraw, int Draws, int Column
             throw Damaged();
 
         int count = Draws * Columns;
-        Span<ulong> bits = MemoryMarshal.Cast<double, ulong>(values)[..count];
-        bits.Clear();
-        byte[] plane = ArrayPool<byte>.Shared.Rent(count);
+        byte[] planes = ArrayPool<byte>.Shared.Rent(count * sizeof(double));
         for (int index = 0; index < sizeof(double); index++)
         {
             ReadOnlySpan<byte> stored = unread.Slice(sizeof(int), BinaryPrimitives.ReadInt32LittleEndian(unread));
             unread = unread[(sizeof(int) + stored.Length)..];
-            if (stored.Length != count && !(BrotliDecoder.TryDecompress(stored, plane, out int length) && length == count))
+            Span<byte> plane = planes.AsSpan(index * count, count);
+            if (stored.Length == count)
+                stored.CopyTo(plane);
+            else if (!(BrotliDecoder.TryDecompress(stored, plane, out int length) && length == count))
                 throw Damaged();
-            Merge(stored.Length == count ? stored : plane, 8 * index, bits);
         }
 
-        ArrayPool<byte>.Shared.Return(plane);
+        BytePlanes.Join(planes, MemoryMarshal.Cast<double, ulong>(values)[..count]);
+        ArrayPool<byte>.Shared.Return(planes);
     }
 
     private static StoreException Damaged() => new("a block of draws in the store is damaged");
-
-    private static void Split(ReadOnlySpan<ulong> rows, int stride, int width, int draws, Span<byte> planes)
-    {
-        int count = width * draws;
-        for (int column = 0, at = 0; column < width; column++)
-        {
-            for (int draw = 0; draw < draws; draw++, at++)
-            {
-                ulong bits = rows[draw * stride + column];
-                for (int plane = 0; plane < sizeof(double); plane++, bits >>= 8)
-                    planes[plane * count + at] = (byte)bits;
-            }
-        }
-    }
-
-    private static void Merge(ReadOnlySpan<byte> plane, int shift, Span<ulong> bits)
-    {
-        for (int i = 0; i < bits.Length; i++)
-            bits[i] |= (ulong)plane[i] << shift;
-    }
 
     private static byte[] Pack(ReadOnlySpan<byte> planes, int count, Span<byte> packed)
     {
@@ -100,9 +81,7 @@ internal sealed record DrawBlock(int Group, int FirstDraw, int Draws, int Column
             ReadOnlySpan<byte> plane = planes.Slice(index * count, count);
             Span<byte> target = packed.Slice(end + sizeof(int), count);
 
-            // The low bytes of real numbers are noise, and trying to compress them would take most of the time.
-            bool promising = index >= sizeof(double) - 2 || plane.Count((byte)0) > count / 8;
-            if (!promising || !BrotliEncoder.TryCompress(plane, target[..^1], out int length, quality: 1, window: 18))
+            if (!IsPromising(plane, index) || !BrotliEncoder.TryCompress(plane, target[..^1], out int length, quality: 1, window: 18))
             {
                 plane.CopyTo(target);
                 length = count;
@@ -115,6 +94,20 @@ internal sealed record DrawBlock(int Group, int FirstDraw, int Draws, int Column
         packed[0] = PlanesCodec;
         BinaryPrimitives.WriteUInt32LittleEndian(packed[1..], Checksum(packed[HeaderLength..end]));
         return packed[..end].ToArray();
+    }
+
+    /// <summary>
+    /// Compressing noise can take longer than drawing it did. The low bytes of real numbers are noise, and so is the second highest
+    /// unless the values stay within a few powers of two.
+    /// </summary>
+    private static bool IsPromising(ReadOnlySpan<byte> plane, int index)
+    {
+        if (index != sizeof(double) - 2)
+            return index == sizeof(double) - 1 || plane.Count((byte)0) > plane.Length / 3;
+        int repeats = 0;
+        for (int i = 1; i < plane.Length; i += 16)
+            repeats += plane[i] == plane[i - 1] ? 1 : 0;
+        return repeats > plane.Length / 16 / 5;
     }
 
     private static uint Checksum(ReadOnlySpan<byte> bytes)
