@@ -31,7 +31,7 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
         Apply("split terms", procedure, TermSplitter.Run);
         procedure.Body = DataFolding.Run(procedure.Body, onlyFatalChecks: false, RunSetup);
         Simplify(procedure);
-        Restructure(procedure);
+        Restructure(procedure, withGradient: withRespectTo is not null);
         if (!procedure.Body.Descendants().Exists(node => Array.Exists(node.Reads, buffer => buffer.Space == Space.Rows)))
             return Finish(procedure, withRespectTo, isDensity: true);
 
@@ -114,7 +114,7 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
     });
 
     /// <summary>Reshapes the loops of a log density. A recursive function is left as it is, since these passes add arrays.</summary>
-    private void Restructure(Procedure procedure)
+    private void Restructure(Procedure procedure, bool withGradient)
     {
         Pass("hoist", Hoisting.Run);
         Pass("fuse", Fusion.Run);
@@ -129,6 +129,11 @@ internal sealed record Pipeline(int? VectorBits, CancellationToken Cancellation)
         Pass("split recurrences", Fission.Run);
         Pass("carry", Carrying.Run);
         Simplify(procedure);
+        Pass("partition", body => Partition.Run(body, (part, input) =>
+        {
+            Simplify(part);
+            return Finish(part, withGradient ? input : null, isDensity: true);
+        }));
 
         void Pass(string name, Func<Block, Block> pass)
         {

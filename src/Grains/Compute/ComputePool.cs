@@ -1,8 +1,10 @@
+using Catena.Numerics.Threading;
+
 namespace Catena.Grains.Compute;
 
 /// <summary>
 /// Threads for long computations, which would starve the thread pool that carries grain calls. Work is taken in the order it came, so
-/// chains that queue one segment at a time take turns.
+/// chains that queue one segment at a time take turns. Cores that it has no work for help with the gradients of large models.
 /// </summary>
 /// <param name="threads">How much work runs at once.</param>
 /// <param name="stall">
@@ -17,6 +19,7 @@ internal sealed class ComputePool(int threads, TimeSpan? stall = null) : IDispos
     private readonly long stallMilliseconds = (long)(stall ?? TimeSpan.FromSeconds(3)).TotalMilliseconds;
     private readonly object gate = new();
     private readonly List<Item> queued = [], running = [];
+    private readonly SpareCores spare = new(threads);
     private Timer? stallWatch;
     private int started;
     private bool isDisposed;
@@ -65,6 +68,7 @@ internal sealed class ComputePool(int threads, TimeSpan? stall = null) : IDispos
             {
                 if (queued.Remove(item))
                     result.SetCanceled(cancellation);
+                spare.Demand = Load;
             }
         });
         return await result.Task.ConfigureAwait(false);
@@ -95,6 +99,7 @@ internal sealed class ComputePool(int threads, TimeSpan? stall = null) : IDispos
         {
             ObjectDisposedException.ThrowIf(isDisposed, this);
             queued.Add(item);
+            spare.Demand = Load;
             Monitor.Pulse(gate);
             if (started < threads)
             {
@@ -150,9 +155,13 @@ internal sealed class ComputePool(int threads, TimeSpan? stall = null) : IDispos
 
     private void Execute(Item item)
     {
+        SpareCores.Current = spare;
         item.Work();
         lock (gate)
+        {
             running.Remove(item);
+            spare.Demand = Load;
+        }
     }
 
     private sealed class Item(Guid owner, Action work)

@@ -46,6 +46,9 @@ internal sealed unsafe partial class Machine : IDisposable
     /// <summary>The sum of the last run's terms.</summary>
     public double Target => state->Target;
 
+    /// <summary>What the code is called with.</summary>
+    public int Argument { get; set; }
+
     /// <summary>The stream that the code draws from.</summary>
     public ref Rng Rng => ref state->Rng;
 
@@ -78,7 +81,7 @@ internal sealed unsafe partial class Machine : IDisposable
             state->HeapTop = 0;
             BeginHosting();
             fixed (double* inputs = input, outputs = output)
-                exit = code.Entry((nint)state, (nint)inputs, (nint)outputs, 0);
+                exit = code.Entry((nint)state, (nint)inputs, (nint)outputs, Argument);
             EndHosting();
             if (exit == ExitCode.Done)
                 return true;

@@ -17,6 +17,10 @@ internal static class Effort
         _ => 1,
     };
 
+    /// <summary>How often the node may run in one run of the block.</summary>
+    public static double Runs(Node node, Block block) => node.Parent!.Loops().TakeWhile(loop => block.Contains(loop.Parent))
+        .Aggregate(1.0, (runs, loop) => runs * (loop is ForLoop counted ? counted.Count.Range.High : int.MaxValue));
+
     /// <summary>Whether successive iterations of the nearest loop use neither the same place nor neighbouring ones.</summary>
     public static bool IsScattered(Access access) =>
         access.Parent!.Loops().FirstOrDefault() is ForLoop loop && new Affine(access[0]).StrideIn(loop) is not (0 or 1);

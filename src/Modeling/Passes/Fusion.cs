@@ -38,10 +38,6 @@ internal sealed class Fusion : Rewriter
             base.Visit(node);
     }
 
-    /// <summary>How often the node may run in one run of the block.</summary>
-    private static double Runs(Node node, Block block) => node.Parent!.Loops().TakeWhile(loop => block.Contains(loop.Parent))
-        .Aggregate(1.0, (runs, loop) => runs * (loop is ForLoop counted ? counted.Count.Range.High : int.MaxValue));
-
     /// <summary>What the producer goes on computing for the sake of its other effects.</summary>
     private static HashSet<Node> StillNeeded(Node producer, Buffer buffer)
     {
@@ -67,7 +63,7 @@ internal sealed class Fusion : Rewriter
             foreach (Access load in readers)
             {
                 Origin origin = tracer.Of(load)!;
-                double runs = Runs(load, origin.Producer.Parent!);
+                double runs = Effort.Runs(load, origin.Producer.Parent!);
 
                 // What ran in lanes must not move into a recurrence, nor a few elements' work into a loop that gathers them often.
                 bool isSerial =

@@ -59,7 +59,7 @@ internal sealed class Slice
     /// <param name="paid">Those nodes.</param>
     public double Effort(Place place, bool isRegrouped, IReadOnlySet<Node> paid) => Nodes.Where(node => !paid.Contains(node)).Sum(node =>
         (isRegrouped && node is Access { Buffer.IsCell: false } && node[0] is not Constant ? Passes.Effort.Gather : Passes.Effort.Of(node))
-        * node.Parent!.Loops().TakeWhile(loop => !place.Path.Contains(loop.Body)).Aggregate(1.0, (runs, loop) => runs * loop[0].Range.High)
+        * Passes.Effort.Runs(node, place.Path.Last(block => block.Contains(node.Parent)))
         / (isRegrouped ? 1 : Reuse(place, node)))
         + Inputs.Count(input => !paid.Contains(input));
 

@@ -11,6 +11,8 @@ internal static unsafe class MatrixProduct
         Columns.Clear(c, m * n);
         if (m == 1)
             Blocks.AddTransposedProduct(c, 1, Part.Of(b, k), a, k, n);
+        else if (n == 1 && LargeProduct.Suits(m, k))
+            LargeProduct.Add(c, a, b, m, k, isTransposed: false);
         else
             Blocks.AddProduct(Part.Of(c, m), 1, Part.Of(a, m), Part.Of(b, k), m, k, n);
         return true;
@@ -24,7 +26,9 @@ internal static unsafe class MatrixProduct
             Blocks.AddProduct(da, 1, Part.Of(b, k), dc, 1, k, n);
         else if (da != null)
             Blocks.AddProduct(Part.Of(da, m), 1, Part.Of(dc, m), Part.Of(b, k).Transposed, m, n, k);
-        if (db != null)
+        if (db != null && m > 1 && n == 1 && LargeProduct.Suits(m, k))
+            LargeProduct.Add(db, a, dc, m, k, isTransposed: true);
+        else if (db != null)
             Blocks.AddTransposedProduct(Part.Of(db, k), 1, Part.Of(a, m), Part.Of(dc, m), m, k, n);
         Columns.Clear(dc, m * n);
         return true;
