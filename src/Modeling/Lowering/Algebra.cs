@@ -58,9 +58,15 @@ internal sealed class Algebra(Builder builder, Containers containers)
             : new Operand(StanType.Matrix, sizes, at => builder.Convert(value.At([at[along]]), ValueKind.Real));
     }
 
-    public Node Dot(Operand left, Operand right, Site site) => containers.Sum(containers.Map(
-        StanType.Vector, [left, right], site, x =>
-            builder.Multiply(builder.Convert(x[0], ValueKind.Real), builder.Convert(x[1], ValueKind.Real))));
+    public Node Dot(Operand left, Operand right, Site site)
+    {
+        Operand products = containers.Map(StanType.Vector, [left, right], site, x =>
+            builder.Multiply(builder.Convert(x[0], ValueKind.Real), builder.Convert(x[1], ValueKind.Real)));
+        return builder.IsInLoop && left.Storage is not null && right.Storage is not null
+            && products.Sizes[0] is Constant { Integer: <= MaxWrittenOut and var terms }
+                ? Enumerable.Range(0, terms).Aggregate((Node)builder.Real(0), (sum, k) => builder.Add(sum, products.At([builder.Int(k)])))
+                : containers.Sum(products);
+    }
 
     public Operand Multiply(Operand left, Operand right, StanType type, Site site)
     {

@@ -1,11 +1,15 @@
 using System.Runtime.CompilerServices;
 using Catena.Modeling.Ir;
+using Catena.Numerics.Randomness;
 
 namespace Catena.Modeling.Regrouping;
 
 /// <summary>The rows of a place, grouped so that some known values are the same, bit for bit, within each group.</summary>
 internal sealed class Groups
 {
+    /// <summary>With this many rows, it pays to look at a sample first.</summary>
+    private const int MinSampled = 4096;
+
     private Groups(int[] groupOf, int[] firstRows) => (GroupOf, FirstRows) = (groupOf, firstRows);
 
     /// <summary>By row.</summary>
@@ -20,17 +24,15 @@ internal sealed class Groups
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Groups? Of(Place place, IEnumerable<Node> key, long limit)
     {
+        Func<int, double>[] columns = [.. key.Select(place.Column)];
+        if (place.Rows >= MinSampled && 2 * limit <= place.Rows && LooksDistinct(place.Rows, columns))
+            return null;
         int[] groupOf = new int[place.Rows];
         List<int> firstRows = [0];
 
-        // A loop's own index tells all rows apart.
-        if (place.Path.Length == 1 && limit < place.Rows && key.Any(value => value.Op == Op.Index))
-            return null;
-
         // Each value in turn splits the groups so far.
-        foreach (Node value in key)
+        foreach (Func<int, double> column in columns)
         {
-            Func<int, double> column = place.Column(value);
             Dictionary<Pair, int> numbers = [];
             firstRows.Clear();
             for (int row = 0; row < groupOf.Length; row++)
@@ -77,6 +79,27 @@ internal sealed class Groups
             rows[ends[GroupOf[row]]++] = row;
         for (int group = 0, start = 0; group < Count; start = ends[group++])
             yield return new ArraySegment<int>(rows, start, ends[group] - start);
+    }
+
+    /// <summary>
+    /// Among 8√N of N rows that fall in N/2 groups or fewer, at least 32 pairs are expected to agree. This tells whether none do.
+    /// </summary>
+    private static bool LooksDistinct(int rows, Func<int, double>[] columns)
+    {
+        Rng rng = Rng.ForStream(0, StreamPurpose.Sampler, 0);
+        HashSet<int> sample = [];
+        HashSet<long> hashes = [];
+        while ((long)sample.Count * sample.Count < 64L * rows)
+        {
+            int row = (int)(rng.NextUniform() * rows);
+            long hash = 0;
+            foreach (Func<int, double> column in columns)
+                hash = unchecked((long.RotateLeft(hash, 29) + BitConverter.DoubleToInt64Bits(column(row))) * 6364136223846793005);
+            if (sample.Add(row) && !hashes.Add(hash))
+                return false;
+        }
+
+        return true;
     }
 
     private readonly record struct Pair(int Group, long Bits);

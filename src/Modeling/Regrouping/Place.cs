@@ -8,8 +8,8 @@ namespace Catena.Modeling.Regrouping;
 /// </summary>
 internal sealed class Place
 {
-    /// <summary>Bounds the time and memory of the rewrites. Beyond it, the rows belong in shards.</summary>
-    private const int MaxRows = 1 << 24;
+    /// <summary>These bound the time and memory that the rewrites spend on a nest.</summary>
+    private const int MaxRows = 1 << 24, MaxPlaces = 64;
 
     /// <summary>Known values are worked out as trees, so one with more operations than this counts as unknown.</summary>
     private const int MaxOperations = 48;
@@ -42,7 +42,7 @@ internal sealed class Place
     public static IEnumerable<(ForLoop Nest, List<Place> Places)> Nests(Block block) => block.Nodes.SelectMany(node =>
         node is ForLoop { Count: Constant { Integer: var count and <= MaxRows } } nest
         && !nest.Body.Descendants().Exists(each => each is Print or ProcedureCall or Check { Fault.IsFatal: true })
-            ? [(nest, [.. new Place([nest.Body], count, new() { [nest.Index] = static row => row }) { Slots = count }.WithInner()])]
+            ? [(nest, new Place([nest.Body], count, new() { [nest.Index] = static row => row }) { Slots = count }.WithInner())]
             : node.Blocks.SelectMany(Nests));
 
     /// <summary>Whether the node belongs to the nest.</summary>
@@ -78,15 +78,29 @@ internal sealed class Place
             ? Math.Min(MaxOperations + 1, 1 + value.Arguments.Sum(Size))
             : MaxOperations + 1);
 
-    private IEnumerable<Place> WithInner() =>
-    [
-        this,
-        .. Block.Nodes.Where(node => node is ForLoop or Branch && IsKnown(node[0])).SelectMany(node => node.Blocks)
-            .Where(block => block.Descendants().Exists(node => node is Term or Check or Apply))
-            .Select(Enter).OfType<Place>().SelectMany(place => place.WithInner()),
-    ];
+    /// <summary>This place and those inside it, outer ones first, for as long as the limits allow.</summary>
+    private List<Place> WithInner()
+    {
+        List<Place> places = [this];
+        long budget = MaxRows;
+        for (int i = 0; i < places.Count; i++)
+        {
+            Place outer = places[i];
+            foreach (Block inner in outer.Block.Nodes.Where(node => node is ForLoop or Branch && outer.IsKnown(node[0]))
+                .SelectMany(node => node.Blocks))
+            {
+                if (places.Count == MaxPlaces || !inner.Descendants().Exists(node => node is Term or Check or Apply)
+                    || outer.Enter(inner, budget) is not { } place)
+                    continue;
+                places.Add(place);
+                budget -= place.Rows;
+            }
+        }
 
-    private Place? Enter(Block inner)
+        return places;
+    }
+
+    private Place? Enter(Block inner, long most)
     {
         Func<int, double> control = Column(inner.Owner![0]);
         ForLoop? loop = inner.Owner as ForLoop;
@@ -95,7 +109,7 @@ internal sealed class Place
         for (int row = 0; row < Rows; row++)
         {
             int runs = inner.Owner is Branch branch ? (control(row) != 0 == (inner == branch.Then) ? 1 : 0) : (int)control(row);
-            if (runs > MaxRows - parents.Count)
+            if (runs > most - parents.Count)
                 return null;
             for (int step = 0; step < runs; step++)
             {

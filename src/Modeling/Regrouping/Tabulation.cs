@@ -55,12 +55,12 @@ internal sealed class Tabulation : Rewriter
         {
             Slice slice = Slice.Of(place, values)!;
             Func<int, double> column = place.Column(values.Key);
-            if (values.Key == nest.Index && place.Path.Length == 1)
+            int lookup = values.Key.Op == Op.Index ? 2 : 2 * Effort.Gather;
+            if ((values.Key == nest.Index && place.Path.Length == 1)
+                || slice.Effort(place, isRegrouped: false, new HashSet<Node>()) < lookup * values.Count())
                 continue;
             HashSet<int> seen = [.. Enumerable.Range(0, place.Rows).Select(row => (int)column(row))];
-            int lookup = values.Key.Op == Op.Index ? 2 : 2 * Effort.Gather;
-            if (seen.Count == 0 || (seen.Max() - (long)seen.Min() + 1) * MinReuse > place.Rows
-                || slice.Effort(place, isRegrouped: false, new HashSet<Node>()) < lookup * values.Count())
+            if (seen.Count == 0 || (seen.Max() - (long)seen.Min() + 1) * MinReuse > place.Rows)
                 continue;
             int least = seen.Min();
             double[] occurs = [.. Enumerable.Range(least, seen.Max() - least + 1).Select(key => seen.Contains(key) ? 1.0 : 0)];

@@ -5,7 +5,7 @@ namespace Catena.Modeling.Tests.Compiler;
 
 public sealed class DataRewriteTests
 {
-    private const int Rows = 3000;
+    private const int Rows = 5000;
 
     private static readonly string Data = $$"""
         transformed data {
@@ -25,6 +25,7 @@ public sealed class DataRewriteTests
     [InlineData("y ~ normal_id_glm(X, a, beta, s);")]
     [InlineData("vector[N] mu = X * beta; mu += a; for (n in 1:N) mu[n] += s * u[g[n]] * x[n]; y ~ normal(mu, s);")]
     [InlineData("for (n in 1:N) if (k[n] > 0) y[n] ~ normal(u[g[n]] * (x[n] - 2), s); else 1 ~ bernoulli_logit(a);")]
+    [InlineData("for (n in 1:N) y[n] ~ normal(X[n, 1:20] * beta[1:20], s);")]
     [InlineData("k ~ neg_binomial_2_log(u[g], s);")]
     [InlineData("for (n in 1:N) target += x[n] * log_sum_exp(u[g[n]], a * k[n]);")]
     public void TheWorkNoLongerGrowsWithTheRowsAndTheDensityIsTheSame(string statements)
@@ -47,7 +48,7 @@ public sealed class DataRewriteTests
 
     /// <summary>
     /// Time stamps against a precise clock. The data are whole numbers, so the residuals are exactly ±1; from sums of squares and
-    /// products, at about 1e22, their sum of squares of 3,000 would be lost in rounding.
+    /// products, at about 1e22, their sum of squares of 5,000 would be lost in rounding.
     /// </summary>
     [Fact]
     public void ASumOfSquaresKeepsItsDigitsWhenTheFitIsAlmostExact()
