@@ -117,11 +117,11 @@ internal sealed partial class Checker
         StanType left = binary.Left.Type, right = binary.Right.Type;
         if (binary.Operator == BinaryOperator.Power && left.RealPart == StanType.Matrix && right.IsScalar)
             Warn(binary.Span, "^ raises each element to the power; write .^ if that is meant, or use matrix_power");
-        binary = binary with { Operator = TypeRules.OnContainers(binary.Operator, left, right) };
-        StanType type = TypeRules.Of(binary.Operator, left, right) ?? throw new InputException(binary.Span,
+        BinaryOperator meant = TypeRules.OnContainers(binary.Operator, left, right);
+        StanType type = TypeRules.Of(meant, left, right) ?? throw new InputException(binary.Span,
             $"the operator {Operators.Symbol(binary.Operator)} does not apply to {left} and "
             + $"{right}{TypeRules.OperatorAdvice(binary.Operator, left, right)}");
-        BinaryOperator plain = left.Rank + right.Rank == 0 ? TypeRules.OnScalars(binary.Operator) : binary.Operator;
+        BinaryOperator plain = left.Rank + right.Rank == 0 ? TypeRules.OnScalars(meant) : meant;
         if (plain == BinaryOperator.Divide && type == StanType.Int)
         {
             Warn(binary.Span,

@@ -79,8 +79,7 @@ internal static class FunctionNames
         laplace_marginal_tol_poisson_log neg_binomial_2_log_glm ordered_logistic_glm poisson_log_glm
         """;
 
-    /// <summary>Only a message needs these, so a correct program never builds the set.</summary>
-    private static readonly Lazy<HashSet<string>> All = new(() =>
+    private static readonly HashSet<string> All =
     [
         .. Names(Plain, ""),
         .. Names(Transforms, "_constrain", "_unconstrain", "_jacobian"),
@@ -91,12 +90,12 @@ internal static class FunctionNames
         .. Names(OnlyDensity, "_lpdf"),
         .. Names(OnlyMass, "_lpmf"),
         "beta_proportion_lcdf", "beta_proportion_lccdf", "loglogistic_cdf",
-    ]);
+    ];
 
     /// <summary>The names in the Stan functions reference.</summary>
-    public static IEnumerable<string> Stan => All.Value;
+    public static IEnumerable<string> Stan => All;
 
-    public static bool IsStan(string name) => All.Value.Contains(name);
+    public static bool IsStan(string name) => All.Contains(name);
 
     /// <summary>The name from its last underscore on, such as <c>_rng</c>; empty when it has none.</summary>
     public static string Suffix(string name) => name[Family(name).Length..];

@@ -22,6 +22,10 @@ internal static class Routines
         Exact("singular_values", [Matrix], Vector, c => Svd(c).Values),
         Exact("svd_U", [Matrix], Matrix, c => Svd(c).U),
         Exact("svd_V", [Matrix], Matrix, c => Svd(c).V),
+        Together("eigendecompose_sym", [Matrix, Vector], c => Eigen(c) is var (vectors, values) ? [vectors, values] : []),
+        Together("qr", [Matrix, Matrix], c => Qr(c, isThin: false) is var (q, r) ? [q, r] : []),
+        Together("qr_thin", [Matrix, Matrix], c => Qr(c, isThin: true) is var (q, r) ? [q, r] : []),
+        Together("svd", [Matrix, Vector, Matrix], c => Svd(c) is var (u, values, v) ? [u, values, v] : []),
         Exact("pseudoinverse", [Matrix], Matrix, Pseudoinverse),
         Exact("matrix_exp", [Matrix], Matrix, Exponential),
         Exact("sparse_product", [Vector, Int.ArrayOf(), Int.ArrayOf(), Vector], Vector, Sparse),
@@ -33,6 +37,10 @@ internal static class Routines
 
     /// <summary>A vector, a row vector, or an array of integers or reals with one dimension.</summary>
     public static bool IsReals(StanType type) => type == Vector || type == RowVector || type.Fits(Real.ArrayOf());
+
+    /// <summary>All the results of one decomposition, as a tuple.</summary>
+    private static Overload Together(string name, StanType[] members, Func<Invocation, Operand[]> parts) =>
+        Exact(name, [Matrix], TupleOf(members), c => Operand.Of(c.Result, parts(c)));
 
     private static (Operand Vectors, Operand Values) Eigen(Invocation c)
     {
