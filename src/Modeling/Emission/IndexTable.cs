@@ -16,7 +16,8 @@ internal sealed record IndexTable(Access Load, int Scale, Affine Rest)
 
     public static IndexTable? Of(Node index, LanePlan plan)
     {
-        Affine rest = new(index);
+        // Of the values from outside the loop, only those that it names are sure to reach its method.
+        Affine rest = new(index, plan.Loop.Body);
 
         // The constant is added to the address, so the rest must not wrap without it.
         return !index.Range.MayWrap && Math.Abs(rest.Offset) < MaxOffset

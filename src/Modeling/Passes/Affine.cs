@@ -8,9 +8,16 @@ internal sealed class Affine
     /// <summary>Shared subexpressions could otherwise make the walk exponential.</summary>
     private const int MaxSteps = 200;
 
+    private readonly Block? within;
     private int steps;
 
-    public Affine(Node value) => Collect(value, 1);
+    /// <param name="value">The integer.</param>
+    /// <param name="within">If given, values from outside this block are not taken apart.</param>
+    public Affine(Node value, Block? within = null)
+    {
+        this.within = within;
+        Collect(value, 1);
+    }
 
     private Affine()
     {
@@ -76,7 +83,7 @@ internal sealed class Affine
 
     private void Collect(Node value, long factor)
     {
-        bool descend = steps++ < MaxSteps && Math.Abs(factor) <= int.MaxValue;
+        bool descend = steps++ < MaxSteps && Math.Abs(factor) <= int.MaxValue && within?.Contains(value.Parent) != false;
         if (value is Constant constant)
         {
             Offset += factor * constant.Integer;
