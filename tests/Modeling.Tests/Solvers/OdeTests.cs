@@ -180,6 +180,7 @@ public sealed class OdeTests
         Pair.AssertRejected($"vector f(real t, vector y, real k) {{ return {slope}; }}", $"target += {call}[1];", message);
 
     [Theory]
+    [InlineData("k * y * y[9]", "the index 9 is out of range")]
     [InlineData("[1, k]'", "'f' returns 2 values, but there are 1 unknowns")]
     [InlineData("ode_rk45(f, y, 0, {1}, k)[1]", "does a recursion never end?")]
     public void AFaultInTheFunctionStopsTheRun(string slope, string message)
@@ -187,6 +188,19 @@ public sealed class OdeTests
         using TestModel model =
             Pair.Model($"vector f(real t, vector y, real k) {{ return {slope}; }}", "target += ode_rk45(f, [1]', 0, ts, p[1])[1];");
         Assert.Contains(message, Assert.Throws<ModelException>(() => model.Evaluate(Pair.Point)).Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData(9)]
+    [InlineData(-9)]
+    public void AnIndexOutOfRangeThatIsNeverReachedDoesNoHarm(int index)
+    {
+        using TestModel model = new($$"""
+            functions { vector f(real t, vector y, real k) { vector[1] d = -k * y; if (t > 50) d[1] += y[{{index}}]; return d; } }
+            parameters { real k; }
+            model { target += ode_rk45(f, [1]', 0, {1}, k)[1, 1]; }
+            """);
+        TestModel.AssertClose(-Math.Exp(-0.3), model.Evaluate(0.3).Gradient[0], 1e-6);
     }
 
     [Fact]

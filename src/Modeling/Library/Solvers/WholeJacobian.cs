@@ -43,7 +43,7 @@ internal sealed class WholeJacobian : Rewriter
         for (int i = 0; i < shape.Count; i++)
         {
             Block body = differentiate(i).Body;
-            if (!body.Descendants().TrueForAll(IsPlain) || whole.Builder.NodeCount > MaxNodes)
+            if (!body.Descendants().TrueForAll(whole.IsPlain) || whole.Builder.NodeCount > MaxNodes)
                 return null;
             whole.row = [.. Enumerable.Range(0, 1 + shape.Width).Select(_ => whole.Builder.Cell("derivative", ValueKind.Real))];
             whole.VisitBlock(body);
@@ -70,8 +70,9 @@ internal sealed class WholeJacobian : Rewriter
             base.Visit(node);
     }
 
-    private static bool IsPlain(Node node) => node is Access { Buffer.Escapes: true }
-        ? node.Op == Op.AddTo && node[0] is Constant
+    /// <summary>An index may be out of range, behind a check that would stop the function.</summary>
+    private bool IsPlain(Node node) => node is Access { Buffer.Escapes: true } add
+        ? add.Op == Op.AddTo && add[0] is Constant at && (add.Buffer == Buffer.Results || (uint)(at.Integer - shape.Header) < shape.Width)
         : node is not (Print or ProcedureCall or KernelCall or { Op: Op.Allocate });
 
     private void Write(List<Node> values)
