@@ -67,18 +67,21 @@ internal sealed class Hoisting : Rewriter
         {
             known = varying.Count;
 
-            // What follows a fatal check may rely on it, and what stays must find memory as it was.
-            bool isGuarded = false;
+            // What follows a fatal check may rely on it, and what stays must find memory as it was. A point that is
+            // rejected must not meet a later fatal check first.
+            bool isGuarded = false, mayReject = false;
             HashSet<Buffer> read = [];
             foreach (Node statement in loop.Body.Nodes)
             {
                 Node[] inside = [.. statement.WithContents()];
-                if (!isGuarded && !varying.Contains(statement) && !Array.Exists(inside, node => Varies(node) || read.Overlaps(node.Writes)))
+                if (!isGuarded && !varying.Contains(statement) && !Array.Exists(inside, node =>
+                    Varies(node) || read.Overlaps(node.Writes) || (mayReject && node is Check { Fault.IsFatal: true })))
                     continue;
                 read.UnionWith(inside.SelectMany(node => node.Reads));
                 varying.Add(statement);
                 changing.UnionWith(inside.SelectMany(node => node.Writes));
                 isGuarded |= Array.Exists(inside, node => node is Print or ProcedureCall or Check { Fault.IsFatal: true });
+                mayReject |= Array.Exists(inside, node => node is Check or KernelCall { Fault: not null });
             }
         }
 

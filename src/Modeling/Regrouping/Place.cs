@@ -36,14 +36,22 @@ internal sealed class Place
     private Func<int, int> Batch { get; init; } = static row => row / LaneCount;
 
     /// <summary>
-    /// The outermost loops of known length, each with its places. One with a fatal check is passed over, since that may guard memory,
-    /// and so is one that prints.
+    /// The outermost loops of known length, each with its places. Checks will move to after the loop, so one is passed over if it
+    /// prints, or holds what might fail or never end without them.
     /// </summary>
     public static IEnumerable<(ForLoop Nest, List<Place> Places)> Nests(Block block) => block.Nodes.SelectMany(node =>
-        node is ForLoop { Count: Constant { Integer: var count and <= MaxRows } } nest
-        && !nest.Body.Descendants().Exists(each => each is Print or ProcedureCall or Check { Fault.IsFatal: true })
-            ? [(nest, new Place([nest.Body], count, new() { [nest.Index] = static row => row }) { Slots = count }.WithInner())]
+        node is ForLoop { Count: Constant { Integer: <= MaxRows } } nest
+        && !nest.Body.Descendants().Exists(each =>
+            each is Print or ProcedureCall or WhileLoop or KernelCall { Kernel.Hosted: not null } or Check { Fault.IsFatal: true })
+            ? [(nest, Of(nest).WithInner())]
             : node.Blocks.SelectMany(Nests));
+
+    /// <summary>The body of a loop of known length.</summary>
+    public static Place Of(ForLoop nest)
+    {
+        int count = ((Constant)nest.Count).Integer;
+        return new Place([nest.Body], count, new() { [nest.Index] = static row => row }) { Slots = count };
+    }
 
     /// <summary>Whether the node belongs to the nest.</summary>
     public bool Holds(Node node) => Path[0].Contains(node.Parent);

@@ -35,7 +35,13 @@ internal sealed class SumOfSquares
         (this.place, this.term, this.multiplier, this.form) = (place, term, multiplier, form);
         summands = [.. form.Summands.OrderBy(summand => !IsIndexed(summand))];
         columns = [.. summands.Select(summand => summand.Weight), .. form.Products.SelectMany(product => product.Weights)];
-        checks = [.. place.Block.Nodes.OfType<Check>().Where(check => Examined(check[0]) is { } value && form.Parts.Contains(value))];
+
+        // The sum stands in for the value in the message, which can have no other number.
+        checks =
+        [
+            .. place.Block.Nodes.OfType<Check>().Where(check => Examined(check[0]) is { } value && form.Parts.Contains(value)
+                && (check.Arguments is [_] || (check.Arguments is [_, Node shown] && shown == value))),
+        ];
     }
 
     /// <summary>The term, and the checks that its sum is finite.</summary>
