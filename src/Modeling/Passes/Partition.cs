@@ -1,13 +1,14 @@
 using Catena.Modeling.Differentiation;
 using Catena.Modeling.Execution;
 using Catena.Modeling.Ir;
+using Catena.Modeling.Regrouping;
 using Catena.Modeling.Text;
 
 namespace Catena.Modeling.Passes;
 
 /// <summary>
 /// Turns a very long loop that only adds terms into <see cref="LoopParts"/>, and a short loop for the iterations left over. The number of
-/// parts depends on the loop alone, so the number of cores changes no bit.
+/// parts depends on the loop and its data alone, so the number of cores changes no bit.
 /// </summary>
 /// <param name="compile">Makes code for a part, from its procedure and the buffer that is its input.</param>
 internal sealed class Partition(Func<Procedure, Buffer, Executable> compile) : Rewriter(BuildMode.Optimising)
@@ -19,6 +20,9 @@ internal sealed class Partition(Func<Procedure, Buffer, Executable> compile) : R
     private const double EffortPerInput = 100;
 
     private const int MinParts = 4, MaxParts = 128, Alignment = 2 * MachineState.LaneCount;
+
+    /// <summary>The most iterations that are looked at for the length of an inner loop.</summary>
+    private const int MaxSamples = 1 << 14;
 
     private static readonly Fault Stopped = new(new SourceSpan(new SourceText("", ""), 0, 0), IsFatal: false, "a part of a loop failed");
 
@@ -37,18 +41,14 @@ internal sealed class Partition(Func<Procedure, Buffer, Executable> compile) : R
         Buffer packed = Builder.Declare(new Buffer("packed", Space.Work, plan.Length));
         Buffer result = Builder.Declare(new Buffer("result", Space.Work, 1 + plan.Length));
 
-        // A value that is only a partial derivative in the loop must not be given an adjoint here.
+        // What the loop only compares, or uses as a partial derivative, must not be given an adjoint here.
         Activity activity = new(part.Procedure.Body, part.Input);
         foreach ((int at, Node value) in plan.Values.Index())
-        {
-            Node number = Builder.Convert(Map(value), ValueKind.Real);
-            Builder.Store(packed, Builder.Int(at), activity.IsActive(part.Loads[at]) ? number : Builder.Pure(Op.Chain, number));
-        }
-
+            Pack(Builder.Int(at), Builder.Convert(Map(value), ValueKind.Real), [part.Loads[at]]);
         foreach ((Buffer buffer, int start) in plan.Starts)
         {
             Builder.For(Builder.Int(buffer.Size), new LoopWrites([packed], IsComplete: true), i =>
-                Builder.Store(packed, Builder.Add(i, Builder.Int(start)), Builder.Load(buffer, i)));
+                Pack(Builder.Add(i, Builder.Int(start)), Builder.Load(buffer, i), part.ElementLoads[buffer]));
         }
 
         Kernel kernel = new(typeof(LoopParts), static (b, sizes) => [sizes[0], b.Add(sizes[0], b.Int(1))])
@@ -65,6 +65,9 @@ internal sealed class Partition(Func<Procedure, Buffer, Executable> compile) : R
             Bind(plan.Loop.Index, Builder.Add(i, Builder.Int(done)));
             VisitBlock(plan.Loop.Body);
         });
+
+        void Pack(Node at, Node number, List<Node> loads) =>
+            Builder.Store(packed, at, loads.Exists(activity.IsActive) ? number : Builder.Pure(Op.Chain, number));
     }
 
     private static Division? Plan(Node node)
@@ -72,9 +75,11 @@ internal sealed class Partition(Func<Procedure, Buffer, Executable> compile) : R
         if (node is not ForLoop { Count: Constant { Integer: var count and >= MinParts * Alignment } } loop || node.Parent!.Loops().Any())
             return null;
         List<Node> nodes = loop.Body.Descendants();
-        double effort = nodes.Sum(each => Effort.Of(each) * Effort.Runs(each, node.Parent!));
         HashSet<Buffer> locals = loop.Body.AllLocals();
-        if (effort < MinParts * PartEffort || !locals.IsSupersetOf(loop.Body.Written) || !nodes.TrueForAll(each => IsPlain(each, locals)))
+        if (!locals.IsSupersetOf(loop.Body.Written) || !nodes.TrueForAll(each => IsPlain(each, locals)))
+            return null;
+        double effort = count * EffortOf(loop.Body, Place.Of(loop));
+        if (effort < MinParts * PartEffort)
             return null;
         Node[] values =
             [.. nodes.SelectMany(each => each.Arguments).Where(x => x is not Constant && !loop.Body.Contains(x.Parent)).Distinct()];
@@ -89,6 +94,20 @@ internal sealed class Partition(Func<Procedure, Buffer, Executable> compile) : R
 
         int parts = (int)Math.Min(Math.Min(MaxParts, count / Alignment), effort / Math.Max(PartEffort, EffortPerInput * length));
         return parts >= MinParts ? new Division(loop, parts, count / parts / Alignment * Alignment, values, starts, (int)length) : null;
+    }
+
+    /// <summary>What one run of the block costs on average.</summary>
+    private static double EffortOf(Block block, Place place) => block.Nodes.Sum(node =>
+        Effort.Of(node) + node.Blocks.Sum(inner => EffortOf(inner, place)) * (node is ForLoop loop ? MeanCount(loop, place) : 1));
+
+    /// <summary>The least that is certain, unless the data decide it. The upper bound of a ragged loop is far too high to go by.</summary>
+    private static double MeanCount(ForLoop loop, Place place)
+    {
+        if (loop.Count is Constant || !place.IsKnown(loop.Count))
+            return Math.Max(1, loop.Count.Range.Low);
+        Func<int, double> count = place.Column(loop.Count);
+        int samples = Math.Min(place.Rows, MaxSamples);
+        return Enumerable.Range(0, samples).Average(i => Math.Max(0, count((int)((long)i * place.Rows / samples))));
     }
 
     private static bool IsPlain(Node node, HashSet<Buffer> locals) => node switch
@@ -135,14 +154,22 @@ internal sealed class Partition(Func<Procedure, Buffer, Executable> compile) : R
         /// <summary>Of each of the values.</summary>
         public Node[] Loads { get; }
 
+        /// <summary>Of each of the arrays.</summary>
+        public Dictionary<Buffer, List<Node>> ElementLoads { get; } = [];
+
         public Procedure Procedure { get; }
 
         protected override void Visit(Node node)
         {
             if (node is Access { Op: Op.Load } load && plan.Starts.TryGetValue(load.Buffer, out int start))
+            {
                 Bind(load, Builder.Load(Input, Builder.Add(Map(load[0]), Builder.Int(start))));
+                ElementLoads.ListOf(load.Buffer).Add(Map(load));
+            }
             else
+            {
                 base.Visit(node);
+            }
         }
     }
 }

@@ -29,6 +29,45 @@ public sealed class SpareCoreTests
         model.AssertGradientAt(point);
     }
 
+    [Fact]
+    public void AnArrayThatALongLoopOnlyComparesHasNoPartInTheGradient()
+    {
+        using TestModel model = new($$"""
+            {{Head}} model {
+              vector[7] least;
+              for (j in 1:7) least[j] = log((j - 1) * exp(u[j])) - 2;
+              for (n in 1:N) if (x[n] > least[g[n]]) target += -log1p_exp(a * x[n]);
+            }
+            """);
+        Assert.Single(model.Model.Gradient.Routines);
+        Assert.Equal(new double[7], model.Evaluate(TestModel.RandomPoint(model.Model.Dimension, 1)).Gradient[1..8]);
+    }
+
+    /// <summary>Any of the inner loops might be as long as the data, if one went by the least start and the greatest end.</summary>
+    [Theory]
+    [InlineData(5, 0)]
+    [InlineData(500, 1)]
+    public void RaggedLoopsAreCutByTheirTrueLength(int each, int cut)
+    {
+        using TestModel model = new($$"""
+            transformed data { array[1001] int start; for (j in 1:1001) start[j] = 1 + (j - 1) * {{each}} + j % 2; }
+            parameters { vector[1000] u; }
+            model {
+              for (j in 1:1000) {
+                real total = 0;
+                for (n in start[j]:start[j + 1] - 1) total += exp(u[j] / n);
+                target += -log(total);
+              }
+            }
+            """);
+        Assert.Equal(cut, model.Model.Gradient.Routines.Count);
+        static int Start(int j, int each) => 1 + (j - 1) * each + j % 2;
+        double[] point = TestModel.RandomPoint(1000, 1);
+        double expected = Enumerable.Range(1, 1000).Sum(j =>
+            -Math.Log(Enumerable.Range(Start(j, each), Start(j + 1, each) - Start(j, each)).Sum(n => Math.Exp(point[j - 1] / n))));
+        TestModel.AssertClose(expected, model.Evaluate(point).Value, 1e-12);
+    }
+
     [Theory]
     [InlineData("target += -log1p_exp(u[g] + a * x);")]
     [InlineData("target += -log1p_exp(X * beta);")]
