@@ -68,7 +68,7 @@ internal sealed class SumOfSquares
         if (members.Sum(rows => Math.Min(rows.Count, levels)) + width - levels > budget)
             return null;
 
-        TriangularSummary own = new(width), pool = new(width - levels);
+        TriangularSummary own = new(width, cancellation), pool = new(width - levels, cancellation);
         List<Row>[] tables = [.. Enumerable.Range(0, levels <= MaxLevels ? levels : 1).Select(_ => new List<Row>())];
         foreach (ArraySegment<int> rows in key.Count > 0 ? InOrderOf(place.Column(key.First())) : members)
         {

@@ -6,7 +6,7 @@ namespace Catena.Numerics.LinearAlgebra;
 /// Takes the rows of a tall matrix A one by one, and keeps an upper triangular R with |R x| = |A x| for every x. It works by reflections
 /// and never forms AᵀA, so |R x| is as accurate as |A x| even where the terms of A x almost cancel.
 /// </summary>
-internal sealed unsafe class TriangularSummary(int width)
+internal sealed unsafe class TriangularSummary(int width, CancellationToken cancellation)
 {
     private readonly int capacity = 2 * width + 256;
     private readonly double[] columns = new double[(2 * width + 256) * (width + 1)];
@@ -44,6 +44,7 @@ internal sealed unsafe class TriangularSummary(int width)
             double* u = a + width * capacity;
             for (int j = 0; j < Math.Min(width, count - 1); j++)
             {
+                cancellation.ThrowIfCancellationRequested();
                 double* pivot = a + j + j * capacity;
                 *pivot = Reflection.Onto(pivot, u, count - j);
                 Columns.Clear(pivot + 1, count - j - 1);

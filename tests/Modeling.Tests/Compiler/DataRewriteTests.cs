@@ -1,5 +1,6 @@
 using Catena.Modeling.Emission;
 using Catena.Modeling.Ir;
+using Catena.Numerics.LinearAlgebra;
 
 namespace Catena.Modeling.Tests.Compiler;
 
@@ -94,6 +95,16 @@ public sealed class DataRewriteTests
         TestModel.AssertClose(plain.Evaluate(point).Value, rewritten.Evaluate(point).Value, 1e-13);
         Assert.All(plain.Evaluate(point).Gradient.Zip(rewritten.Evaluate(point).Gradient), pair =>
             TestModel.AssertClose(pair.First, pair.Second, 1e-10));
+    }
+
+    /// <summary>Its work grows with the cube of the columns, of which there may be thousands.</summary>
+    [Fact]
+    public void AReductionCanBeCancelled()
+    {
+        TriangularSummary summary = new(2, new CancellationToken(canceled: true));
+        summary.Add([1, 2]);
+        summary.Add([3, 4]);
+        Assert.Throws<OperationCanceledException>(summary.Reduce);
     }
 
     private static TestModel Model(string statements, bool rewrites) =>

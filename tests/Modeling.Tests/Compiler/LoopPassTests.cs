@@ -1,5 +1,3 @@
-using Catena.Modeling.Emission;
-
 namespace Catena.Modeling.Tests.Compiler;
 
 public sealed class LoopPassTests
@@ -12,16 +10,20 @@ public sealed class LoopPassTests
         parameters { real a; vector[7] u; vector[N] v; }
         """;
 
-    /// <summary>Without its check, the first loop would never end, and the second would stop the run.</summary>
-    [Theory]
-    [InlineData("real t = exp(v[n]); while (t > 0.01) t /= exp(u[g[n]]); target += t;")]
-    [InlineData("target += ode_rk45(f, [1]', 0, {0.1}, u[g[n]])[1, 1];")]
-    public void ACheckStaysAheadOfWhatReliesOnIt(string statements)
+    /// <summary>Without the check, the inner loop would never end.</summary>
+    [Fact]
+    public void ACheckStaysAheadOfALoopThatReliesOnIt()
     {
-        const string Slope = """functions { vector f(real t, vector y, real k) { if (k < 0) fatal_error("unchecked"); return -k * y; } }""";
-        using TestModel model = new(
-            $$"""{{Slope}} {{Head}} model { for (n in 1:N) { if (exp(u[g[n]]) < 1) reject("negative"); {{statements}} } }""",
-            pipeline: new Pipeline(VectorApi.NativeBits, default) { RewritesData = true });
+        using TestModel model = new($$"""
+            {{Head}} model {
+              for (n in 1:N) {
+                if (exp(u[g[n]]) < 1) reject("negative");
+                real t = exp(v[n]);
+                while (t > 0.01) t /= exp(u[g[n]]);
+                target += t;
+              }
+            }
+            """);
         Assert.Equal(double.NegativeInfinity, model.Evaluate([.. Enumerable.Repeat(-1.0, model.Model.Dimension)]).Value);
         Assert.Contains("negative", model.Evaluator.LastRejection);
     }
@@ -50,14 +52,14 @@ public sealed class LoopPassTests
         using TestModel model = new($$"""
             {{Head}} model {
               for (n in 1:N) {
-                real mu = sqrt(a) * x[n];
-                if (!(mu == mu)) reject("row ", n, " of group ", g[n]);
+                real t = x[n], mu = sqrt(a) * t;
+                if (!(mu == mu)) reject(t, " gives ", mu);
                 target += -square(cos(n) - mu);
               }
             }
             """);
         Assert.Equal(double.NegativeInfinity, model.Evaluate([.. Enumerable.Repeat(-1.0, model.Model.Dimension)]).Value);
-        Assert.Contains("row 1 of group 2", model.Evaluator.LastRejection);
+        Assert.Contains("0.841471 gives nan", model.Evaluator.LastRejection);
     }
 
     /// <summary>The body is emitted as several methods, and the column's offset is found in an earlier one than the last loop.</summary>

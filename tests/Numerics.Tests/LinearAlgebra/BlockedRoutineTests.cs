@@ -90,7 +90,7 @@ public sealed unsafe class BlockedRoutineTests
     {
         M a = Random(rows, width);
         a.SetColumn(1, a.Column(0));
-        TriangularSummary summary = new(width);
+        TriangularSummary summary = new(width, CancellationToken.None);
         foreach (Vector<double> row in a.EnumerateRows())
             summary.Add(row.ToArray());
         summary.Reduce();
