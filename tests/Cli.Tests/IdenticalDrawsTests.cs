@@ -69,7 +69,7 @@ public sealed class IdenticalDrawsTests : IDisposable
     public async Task VectorWidthChangesNoDraw()
     {
         shell.Write("lanes.stan", Programs.Logistic);
-        const string Fit = "fit lanes.stan --seed 3 --chains 2 --warmup 150";
+        const string Fit = "fit lanes.stan --seed 3 --chains 2 --warmup 300";
         const string Widest = "export DOTNET_PreferredVectorBitWidth=512";
         Command[] fits =
         [

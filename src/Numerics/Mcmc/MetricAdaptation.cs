@@ -92,7 +92,7 @@ internal sealed class MetricAdaptation
         if (moved)
             Add(iteration, draw, early);
 
-        bool isDue = correlations is not null && (last || (age >= due && iteration + Calm / 5 < end));
+        bool isDue = correlations is not null && (last || (age >= due && iteration + Calm / 2 < end));
         if (HasEstimate && (isDue || (metric.Rank == 0 && (early || last || age % DiagonalInterval == 0))))
             older.Estimate(metric);
         if (!isDue)
