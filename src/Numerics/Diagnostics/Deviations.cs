@@ -10,6 +10,19 @@ internal static class Deviations
     /// </summary>
     public static double Centre(Span<double> values) => SubtractMean(values) + SubtractMean(values);
 
+    /// <summary>The mean fourth power of deviations, in units of their standard deviation.</summary>
+    public static double Kurtosis(ReadOnlySpan<double> deviations, double sd)
+    {
+        double sum = 0, perSd = 1 / sd;
+        foreach (double deviation in deviations)
+        {
+            double square = deviation * perSd * (deviation * perSd);
+            sum += square * square;
+        }
+
+        return sum / deviations.Length;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double SubtractMean(Span<double> values)
     {

@@ -81,7 +81,7 @@ internal sealed class Summariser
             return summary;
         double mean = Deviations.Centre(arranged);
         double sd = Math.Sqrt(Lanes.Dot(arranged, arranged) / (arranged.Length - 1));
-        return summary with { Mean = mean, Sd = sd, McseMean = sd / Math.Sqrt(meanEss) };
+        return summary with { Mean = mean, Sd = sd, McseMean = sd / Math.Sqrt(meanEss), Kurtosis = Deviations.Kurtosis(arranged, sd) };
     }
 
     private static (int NaN, int Infinite) CountNonFinite(ReadOnlySpan<double> draws) =>

@@ -37,6 +37,9 @@ internal sealed record VariableSummary
     /// </summary>
     public double EssFolded { get; init; } = double.NaN;
 
+    /// <summary>3 for a normal.</summary>
+    public double Kurtosis { get; init; } = double.NaN;
+
     /// <summary>How many draws are NaN or infinite.</summary>
     public int NonFiniteDraws { get; init; }
 

@@ -19,6 +19,9 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
     private const double ChanceRhatLimit = 1.05;
     private const double FalseAlarmRate = 0.01;
 
+    /// <summary>The greatest Monte Carlo error of a parameter's standard deviation, as a share of it.</summary>
+    private const double SdErrorLimit = 0.1;
+
     private const double GraveDivergenceShare = 0.0025;
     private const double DepthHitShare = 0.01;
     private const double LowEbfmi = 0.3;
@@ -30,7 +33,8 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         JudgedVariable[] varying = [.. evidence.Variables.Where(variable => !variable.Summary.IsConstant)];
         Finding?[] mixing = evidence.DrawsPerChain < MinDrawsPerChain
             ? [new(true, $"Convergence cannot be judged from {Plural(evidence.DrawsPerChain, "draw")} a chain. {advice.MoreDraws}")]
-            : [Stuck(evidence, advice), Disagreement(evidence, varying, advice), FewEffectiveDraws(evidence, varying, advice)];
+            : [Stuck(evidence, advice), Disagreement(evidence, varying, advice), FewEffectiveDraws(evidence, varying, advice),
+                HeavyTails(evidence, varying, advice)];
         Finding?[] all = [Divergences(evidence, advice), .. mixing, SlowEnergy(evidence), NonFinite(evidence), DepthHits(evidence, advice)];
         Finding[] findings = [.. all.OfType<Finding>().OrderByDescending(finding => finding.IsGrave)];
         return new Verdict(!findings.Any(finding => finding.IsGrave), [.. findings.Select(finding => finding.Text)]);
@@ -90,6 +94,22 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         return new(
             true, Invariant($"Too few effective draws for reliable means and intervals: bulk or tail ESS is below {needed} for {names}. ")
             + advice.UntilEss(needed));
+    }
+
+    /// <summary>R-hat and ESS go by ranks, so they can be fine while a few extreme draws decide the mean and the sd.</summary>
+    private static Finding? HeavyTails(Evidence evidence, JudgedVariable[] varying, Advice advice)
+    {
+        static double SdError(VariableSummary summary) => Math.Sqrt((summary.Kurtosis - 1) / (4 * summary.LeastEss));
+        JudgedVariable[] heavy = [.. varying
+            .Where(v => v.Role == VariableRole.Parameter && v.Summary.LeastEss >= (long)EssPerChain * evidence.Chains)
+            .Where(v => SdError(v.Summary) > SdErrorLimit)];
+        if (heavy.Length == 0)
+            return null;
+        string names = Names(
+            [.. heavy.OrderByDescending(v => SdError(v.Summary))], summary => Invariant($"{100 * SdError(summary):F0}%"));
+        return new(true, $"A few extreme draws decide the mean and sd of {names}, so the sd is uncertain by that much or more. The "
+            + $"quantiles do not suffer from this. {advice.MoreDraws} If it persists the variance may be infinite: go by the quantiles, "
+            + "or use a prior with a lighter tail.");
     }
 
     private static Finding? NonFinite(Evidence evidence)

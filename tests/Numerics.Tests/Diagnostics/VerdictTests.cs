@@ -1,5 +1,6 @@
 using Catena.Numerics.Diagnostics;
 using Catena.Numerics.Mcmc;
+using Catena.Numerics.Randomness;
 
 namespace Catena.Numerics.Tests.Diagnostics;
 
@@ -32,6 +33,16 @@ public sealed class VerdictTests
     [InlineData("tau", "nan", "tau (1 draw)")]
     public void ABadParameterFailsByName(string name, string shape, string words) =>
         AssertSays(false, words, Judge([Healthy, Variable(name, shape)]));
+
+    [Fact]
+    public void AParameterWithoutAVarianceFailsThoughItMixesWell()
+    {
+        Rng rng = Rng.ForStream(1, StreamPurpose.Sampler, 0);
+        double[] skewed = [.. Enumerable.Range(0, 4000).Select(_ => rng.NextExponential())];
+        double[] heavy = [.. skewed.Select(Math.Exp)];
+        AssertSays(false, "extreme draws decide the mean and sd of tau (", Judge([Healthy, Variable("tau", heavy)]));
+        Assert.Empty(Judge([Variable("tau", skewed), Variable("ratio", heavy, VariableRole.Derived)]).Warnings);
+    }
 
     [Fact]
     public void DrawsThatAreAllConstantFailUnlessTheModelOnlySimulates()
