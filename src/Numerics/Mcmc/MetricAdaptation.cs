@@ -99,9 +99,9 @@ internal sealed class MetricAdaptation
             return false;
 
         int rankBefore = metric.Rank;
-        due = age + Math.Max(leastDraws / 2, Calm * 2 / 5);
         correlations!.History.KeepLast((int)Math.Min(age * 2 / 3, Math.Max(Calm * 7 / 10, leastDraws)));
         correlations.Estimate();
+        due = age + Math.Max(leastDraws / 2, metric.Rank > 0 ? Calm * 2 / 5 : Calm);
         return rankBefore + metric.Rank > 0;
     }
 
