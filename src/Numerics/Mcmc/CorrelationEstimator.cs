@@ -30,7 +30,7 @@ internal sealed class CorrelationEstimator
     /// <summary>A step under a diagonal metric is taken to cost as much as this many directions. The clock may have no say.</summary>
     private const int DirectionsPerGradient = 32;
 
-    private const int FirstSize = 12, MaxPasses = 4;
+    private const int FirstSize = 12, MaxPasses = 7;
 
     /// <summary>A greater one would be lost in rounding, and more likely means that the draws or gradients did not vary.</summary>
     private const double MaxStretch = 1e8;
