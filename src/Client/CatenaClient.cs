@@ -1,3 +1,4 @@
+using Catena.Client.Reports;
 using Catena.Client.Results;
 using Catena.Client.Running;
 using Catena.Grains.Compute;
@@ -43,13 +44,15 @@ public sealed partial class CatenaClient : IAsyncDisposable
         }
     }
 
+    internal string StoreName => backend.Name;
+
     /// <summary>Summarises and judges draws made by anyone: Stan CSV or plain tables, one file a chain.</summary>
-    public static Task<Summary> DiagnoseAsync(IReadOnlyList<string> files, CancellationToken cancellation = default)
-    {
-        ArgumentNullException.ThrowIfNull(files);
-        return CatenaException.Guard(
-            () => ComputePool.RunAlone(() => Summaries.OfFiles(files, cancellation)).WaitAsync(cancellation), cancellation);
-    }
+    public static Task<Summary> DiagnoseAsync(IReadOnlyList<string> files, CancellationToken cancellation = default) =>
+        Diagnose(files, inDetail: false, cancellation);
+
+    /// <summary>The same, with <see cref="Estimate.Classic"/> and <see cref="Summary.Growth"/>.</summary>
+    public static Task<Summary> DiagnoseInDetailAsync(IReadOnlyList<string> files, CancellationToken cancellation = default) =>
+        Diagnose(files, inDetail: true, cancellation);
 
     /// <summary>Compiles the model, samples it to the end, and summarises the draws, which stay in the store.</summary>
     /// <param name="model">The Stan program.</param>
@@ -118,11 +121,15 @@ public sealed partial class CatenaClient : IAsyncDisposable
 
     /// <summary>Summarises the draws stored so far, whether or not the run has finished.</summary>
     public Task<Summary> SummarizeAsync(string run, CancellationToken cancellation = default) =>
-        ReadDraws(run, (view, token) => Summaries.OfRun(view, pool, token), cancellation);
+        ReadDraws(run, (view, token) => Summaries.OfRun(view, pool, inDetail: false, token), cancellation);
 
-    /// <summary>The same for a merge of sub-posteriors as it was before weights from all the data corrected it.</summary>
+    /// <summary>The same, with <see cref="Estimate.Classic"/> and <see cref="Summary.Growth"/> if the run is one set of chains.</summary>
+    public Task<Summary> SummarizeInDetailAsync(string run, CancellationToken cancellation = default) =>
+        ReadDraws(run, (view, token) => Summaries.OfRun(view, pool, inDetail: true, token), cancellation);
+
+    /// <summary>Summarises a merge of sub-posteriors as it was before weights from all the data corrected it.</summary>
     public Task<Summary> SummarizeRawMergeAsync(string run, CancellationToken cancellation = default) =>
-        ReadDraws(run, (view, token) => Summaries.OfRun(view.RawMerge(), pool, token), cancellation);
+        ReadDraws(run, (view, token) => Summaries.OfRun(view.RawMerge(), pool, inDetail: false, token), cancellation);
 
     /// <summary>The stored draws of one column, such as <c>theta[2]</c> or <c>lp__</c>, indexed by chain and then by draw.</summary>
     public Task<double[][]> ReadDrawsAsync(string run, string variable, CancellationToken cancellation = default)
@@ -140,6 +147,15 @@ public sealed partial class CatenaClient : IAsyncDisposable
     public Task<IReadOnlyList<string>> ExportRawMergeAsync(
         string run, string folder, ExportFormat format = ExportFormat.Csv, CancellationToken cancellation = default) =>
         ReadDraws(run, (view, token) => Exporter.Export(view.RawMerge(), new OutputFolder(folder), format, token), cancellation);
+
+    /// <summary>
+    /// Writes the run as it stands into one HTML file that works offline, replacing any of that name, and returns its path.
+    /// </summary>
+    public Task<string> ReportAsync(string run, string file, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(file);
+        return ReadDraws(run, (view, token) => Report.Write(view, file, pool, token), cancellation);
+    }
 
     /// <summary>
     /// Stops a run, whichever process drives it, and waits a few seconds for it to stop. A run that has ended stays as it is.
@@ -187,6 +203,13 @@ public sealed partial class CatenaClient : IAsyncDisposable
         closing.Dispose();
     }
 
+    private static Task<Summary> Diagnose(IReadOnlyList<string> files, bool inDetail, CancellationToken cancellation)
+    {
+        ArgumentNullException.ThrowIfNull(files);
+        return CatenaException.Guard(
+            () => ComputePool.RunAlone(() => Summaries.OfFiles(files, inDetail, cancellation)).WaitAsync(cancellation), cancellation);
+    }
+
     private async Task<bool> IsDriven(IRunStore store, Guid run) => (await backend.Attend(await store.Require(run))).Idle is null;
 
     private async Task<RunView> View(string run)
@@ -198,7 +221,7 @@ public sealed partial class CatenaClient : IAsyncDisposable
     /// <summary>
     /// A new merge or analysis replaces a run's draws, together with its findings. A read that this came between is made again.
     /// </summary>
-    private Task<T> ReadDraws<T>(string run, Func<RunView, CancellationToken, Task<T>> read, CancellationToken cancellation) => Call(
+    internal Task<T> ReadDraws<T>(string run, Func<RunView, CancellationToken, Task<T>> read, CancellationToken cancellation) => Call(
         async token =>
         {
             while (true)
@@ -224,7 +247,7 @@ public sealed partial class CatenaClient : IAsyncDisposable
             RunView run = await drive(backend.Driver(observer ?? new RunObserver(), token));
             try
             {
-                return await Summaries.OfRun(run, pool, token);
+                return await Summaries.OfRun(run, pool, inDetail: false, token);
             }
             catch (OperationCanceledException)
             {

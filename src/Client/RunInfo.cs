@@ -78,6 +78,14 @@ public sealed class RunInfo
 
     /// <summary>What it is doing, when the chains' counts do not show that.</summary>
     internal string? Stage { get; init; }
+
+    /// <summary>The iterations that each chain is to make.</summary>
+    internal double Iterations => Warmup + (double)TargetDraws * Thin;
+
+    /// <summary>In a study the run's warm-up is that of its slowest sampler, and a chain with draws may have had less.</summary>
+    internal int WarmupOf(ChainInfo chain) => chain.Draws > 0 ? chain.Warmup : Warmup;
+
+    internal double IterationsOf(ChainInfo chain) => (chain.Draws > 0 ? Warmup : chain.Warmup) + (double)chain.Draws * Thin;
 }
 
 /// <summary>One shard of a run's rows.</summary>

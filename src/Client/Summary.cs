@@ -37,6 +37,17 @@ public sealed class Summary
     /// <summary>For ABC, the candidate models and what cross-validation found; otherwise null.</summary>
     public AbcSummary? Abc { get; internal init; }
 
+    /// <summary>R-hat and ESS as the chains grew; empty unless the summary is in detail.</summary>
+    public IReadOnlyList<GrowthPoint> Growth { get; internal init; } = [];
+
+    /// <summary>
+    /// For a study of samplers, each in order; otherwise empty. <see cref="Variables"/> are then from its most precise fit.
+    /// </summary>
+    public IReadOnlyList<SamplerResult> Samplers { get; internal init; } = [];
+
+    /// <summary>For a calibration study, each variable that the simulator draws; otherwise empty.</summary>
+    public IReadOnlyList<CalibrationResult> Calibration { get; internal init; } = [];
+
     /// <summary>The time that reading the data and compiling the model took when the run was submitted.</summary>
     public double CompileSeconds { get; internal init; } = double.NaN;
 
@@ -91,6 +102,12 @@ public sealed class Estimate
 
     /// <summary>Rank-normalised split R-hat.</summary>
     public double Rhat => figures.Rhat;
+
+    /// <summary>Nested R-hat, for a run in superchains.</summary>
+    public double NestedRhat => figures.Nested?.Value ?? double.NaN;
+
+    /// <summary>Null unless the summary is in detail.</summary>
+    public ClassicDiagnostics? Classic => figures.Classic is { } classic ? new ClassicDiagnostics(classic) : null;
 }
 
 /// <summary>What the sampler says about one chain after warm-up. A run counts the iterations that thinning drops too.</summary>

@@ -1,5 +1,6 @@
 using Catena.Cli.Output;
 using Catena.Client;
+using Catena.Client.Results;
 using Catena.Numerics.Diagnostics;
 
 namespace Catena.Cli.Tests;

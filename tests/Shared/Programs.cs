@@ -32,6 +32,19 @@ internal static class Programs
     /// <summary>Its density is zero unless <c>mu</c> is above 50, which no random start is.</summary>
     public const string HardToStart = "parameters { real mu; }\nmodel {\n  mu - 50 ~ exponential(0.01);\n  mu ~ normal(100, 1);\n}\n";
 
+    /// <summary>Its values say where they are.</summary>
+    public const string Shapes = Normal + """
+        generated quantities {
+          array[2] matrix[3, 4] box;
+          for (i in 1:2) for (j in 1:3) for (k in 1:4) box[i, j, k] = mu + 100 * i + 10 * j + k;
+          int draw = 7;
+          array[2] tuple(real, array[3] int) pair = {(0.5, {1, 2, 3}), (1.5, {4, 5, 6})};
+          complex z = to_complex(mu, 2);
+          vector[0] empty;
+          vector[2] log_lik = [-1, -2]';
+        }
+        """;
+
     /// <summary>For ABC.</summary>
     public const string Simulator =
         "parameters { real mu; real<lower=0> noise; }\ngenerated quantities { real x = normal_rng(mu, noise); }\n";

@@ -49,7 +49,7 @@ internal static class AbcCommand
     public static Command Build() => new Command("abc", "Infer from simulations, without a likelihood. Options override the job's settings")
     {
         JobFile, Table, Parameters, From, Observed, Row, Algorithm, Simulations, Tolerance, Distance, Adjust, Transform, EqualSpread, Model,
-        CrossValidations, Chains, Warmup, Draws, Thin, Programs, Seed, Name, Detached, OutputTo, Strict, All,
+        CrossValidations, Chains, Warmup, Draws, Thin, Programs, Seed, Name, Detached, OutputTo, SamplingCommands.ReportTo, Strict, All,
     }.Does((parsed, cancellation) =>
     {
         (AbcJob job, AbcOptions options) = (ReadJob(parsed), ReadOptions(parsed));

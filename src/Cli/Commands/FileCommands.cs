@@ -13,8 +13,10 @@ internal static class FileCommands
     {
         Argument<string[]> files =
             new("FILE") { Description = "Stan CSV or a plain table, one file a chain", Arity = ArgumentArity.OneOrMore };
-        return new Command("diagnose", "Summarise and judge draws made by any sampler") { files, Strict, All }.Does(
-            async (parsed, cancellation) => parsed.Present(await CatenaClient.DiagnoseAsync(parsed.GetRequiredValue(files), cancellation)));
+        return new Command("diagnose", "Summarise and judge draws made by any sampler") { files, Classic, Strict, All }.Does(
+            async (parsed, cancellation) => parsed.Present(await (parsed.GetValue(Classic)
+                ? CatenaClient.DiagnoseInDetailAsync(parsed.GetRequiredValue(files), cancellation)
+                : CatenaClient.DiagnoseAsync(parsed.GetRequiredValue(files), cancellation))));
     }
 
     public static Command Compile() => new Command("compile", "Check a model without data") { ModelFile, IncludePaths }.Does(

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Catena.Cli.Output;
 using Catena.Client;
+using Catena.Client.Results;
 using Catena.Modeling.Text;
 using static Catena.Cli.Commands.SharedOptions;
 
@@ -22,13 +23,19 @@ internal static class RunCommands
         JsonReports.Status,
         RunReports.Status);
 
-    public static Command Summary() => new Command("summary", "Summarise the draws that a run has stored so far") { Run, Raw, Strict, All }
+    public static Command Summary() => new Command("summary", "Summarise the draws that a run has stored so far")
+        { Run, Raw, Classic, Strict, All }
         .Does(async (parsed, cancellation) =>
         {
             await using CatenaClient client = parsed.OpenClient();
             string run = parsed.GetRequiredValue(Run);
-            return parsed.Present(
-                await (parsed.GetValue(Raw) ? client.SummarizeRawMergeAsync(run, cancellation) : client.SummarizeAsync(run, cancellation)));
+            return parsed.Present(await ((parsed.GetValue(Raw), parsed.GetValue(Classic)) switch
+            {
+                (true, true) => throw new InvalidInputException("--classic is not for a raw merge; export it, and diagnose the files"),
+                (true, _) => client.SummarizeRawMergeAsync(run, cancellation),
+                (_, true) => client.SummarizeInDetailAsync(run, cancellation),
+                _ => client.SummarizeAsync(run, cancellation),
+            }));
         });
 
     public static Command Cancel() => new Command("cancel", "Stop a run and keep its draws") { Run }.Reports(
@@ -51,7 +58,7 @@ internal static class RunCommands
     {
         Option<string> output = new("--output") { Description = "Where the files go", HelpName = "FOLDER", Required = true };
         Option<string> format =
-            new("--format") { Description = "csv (Stan CSV, one file a chain) or parquet [default: csv]", HelpName = "NAME" };
+            new("--format") { Description = "csv (Stan CSV, one file a chain), parquet or netcdf [default: csv]", HelpName = "NAME" };
         Option<bool> table = new("--table") { Description = "An ABC run's simulations, as simulations.csv or .parquet" };
         return new Command("export", "Write the draws that a run has stored so far to files") { Run, output, format, Raw, table }.Reports(
             async (parsed, client, cancellation) =>
@@ -60,8 +67,10 @@ internal static class RunCommands
                 {
                     null or "csv" => ExportFormat.Csv,
                     "parquet" => ExportFormat.Parquet,
+                    "netcdf" => ExportFormat.NetCdf,
                     var other =>
-                        throw new InvalidInputException($"the format {Printable.Quote(other)} is not available; choose csv or parquet"),
+                        throw new InvalidInputException(
+                            $"the format {Printable.Quote(other)} is not available; choose csv, parquet or netcdf"),
                 };
                 (string run, string folder) = (parsed.GetRequiredValue(Run), parsed.GetRequiredValue(output));
                 if (parsed.GetValue(table))
@@ -73,6 +82,17 @@ internal static class RunCommands
                     WarnOfOtherChains(folder, files);
                 return files;
             },
+            JsonReports.Files,
+            files => files);
+    }
+
+    public static Command Report()
+    {
+        Option<string> output = new("--output") { Description = "The page to write", HelpName = "FILE", Required = true };
+        Command command = new("report", "Write a run's verdict, figures and plots as one HTML file") { Run, output };
+        return command.Reports<IReadOnlyList<string>>(
+            async (parsed, client, cancellation) =>
+                [await client.ReportAsync(parsed.GetRequiredValue(Run), parsed.GetRequiredValue(output), cancellation)],
             JsonReports.Files,
             files => files);
     }

@@ -12,55 +12,27 @@ internal static class SamplingCommands
     public static Option<string> OutputTo { get; } =
         new("--output") { Description = "Also write the draws there, as Stan CSV", HelpName = "FOLDER" };
 
+    public static Option<string> ReportTo { get; } = new("--report") { Description = "Also write an HTML report there", HelpName = "FILE" };
+
     public static Option<string> Name { get; } = new("--name") { Description = "The run's name [default: the file's]", HelpName = "RUN" };
 
     public static Option<ulong?> Seed { get; } = Number<ulong>("--seed", "Fixes every draw [default: random, and shown]");
 
     public static Option<bool> Detached { get; } = new("--detach") { Description = "Return once the cluster has the run" };
 
-    public static Command Fit()
+    public static Command Fit() => new Command("fit", "Fit a model to data").Fits(
+        [SamplerOptions.ChainCount, .. SamplerOptions.Common, .. SamplerOptions.OneSampler, .. SamplerOptions.OneFit, .. ShardOptions.All],
+        _ => null);
+
+    /// <summary>Makes a command start a run of a model, with these options beside the usual ones.</summary>
+    public static Command Fits(this Command command, Option[] own, Func<ParseResult, StudyPlan?> study)
     {
-        FitOptions usual = new();
-        Option<string> algorithm =
-            new("--algorithm") { Description = "nuts (the default), sgld, sghmc, sgnht, sgrld or sgrhmc", HelpName = "NAME" };
-        Option<int?> chains = Number<int>("--chains", "Chains", usual.Chains);
-        Option<int?> warmup = Number<int>("--warmup", "Warm-up iterations a chain", usual.Warmup);
-        Option<int?> draws = Number<int>("--draws", "Draws to store a chain", usual.Draws);
-        Option<int?> thin = Number<int>("--thin", "Iterations for each stored draw", usual.Thin);
-        Option<string> init = new("--init") { Description = "Initial values of some or all parameters", HelpName = "FILE" };
-        Option<string[]> keep = new("--keep") { Description = "Store only these variables, separated by commas", HelpName = "VARS" };
-        Option<int?> untilEss = Number<int>("--until-ess", "Sample until every variable has this bulk and tail ESS");
-        Option<int?> maxDraws = Number<int>("--max-draws", "The most draws a chain [default: 20000 with --until-ess]");
-        Option<double?> targetAccept = Number<double>(
-            "--target-accept", "Acceptance rate to tune for; higher means smaller steps", usual.TargetAccept);
-        Option<int?> maxDepth = Number<int>("--max-depth", "The most doublings of a trajectory", usual.MaxDepth);
-        Option<string> metric =
-            new("--metric") { Description = "Correlations to adapt to: auto (the default), diagonal or dense", HelpName = "NAME" };
-        Command command = new("fit", "Fit a model to data")
-        {
-            ModelFile, Data, Bind, algorithm, chains, warmup, draws, thin, Seed, init, keep, untilEss, maxDraws, targetAccept, maxDepth,
-            metric, IncludePaths, Name, Detached, OutputTo, Strict, All,
-        };
-        ShardOptions.AddTo(command);
+        command.Add(ModelFile);
+        foreach (Option option in (Option[])[Data, Bind, .. own, Detached, OutputTo, ReportTo, Strict, All])
+            command.Add(option);
         return command.Does((parsed, cancellation) =>
         {
-            FitOptions options = ShardOptions.Read(parsed) with
-            {
-                Name = parsed.GetValue(Name),
-                Algorithm = parsed.GetValue(algorithm) ?? usual.Algorithm,
-                Chains = parsed.GetValue(chains) ?? usual.Chains,
-                Warmup = parsed.GetValue(warmup) ?? usual.Warmup,
-                Draws = parsed.GetValue(draws) ?? usual.Draws,
-                Thin = parsed.GetValue(thin) ?? usual.Thin,
-                Seed = parsed.GetValue(Seed),
-                Init = parsed.ReadData(init),
-                Keep = [.. (parsed.GetValue(keep) ?? []).SelectMany(names => names.Split(',', StringSplitOptions.TrimEntries))],
-                UntilEss = parsed.GetValue(untilEss),
-                MaxDraws = parsed.GetValue(maxDraws),
-                TargetAccept = parsed.GetValue(targetAccept) ?? usual.TargetAccept,
-                MaxDepth = parsed.GetValue(maxDepth) ?? usual.MaxDepth,
-                Metric = parsed.GetValue(metric) ?? usual.Metric,
-            };
+            FitOptions options = SamplerOptions.Read(parsed) with { Study = study(parsed) };
             Model model = parsed.ReadModel();
             ModelData? data = parsed.ReadModelData();
             return parsed.GetValue(Detached)
@@ -90,6 +62,7 @@ internal static class SamplingCommands
         this Command command, Func<ParseResult, CatenaClient, RunObserver, CancellationToken, Task<Summary>> drive)
     {
         command.Add(OutputTo);
+        command.Add(ReportTo);
         command.Add(Strict);
         command.Add(All);
         return command.Does((parsed, cancellation) =>
@@ -99,7 +72,9 @@ internal static class SamplingCommands
     public static async Task<int> Sample(
         ParseResult parsed, Func<CatenaClient, RunObserver, Task<Summary>> drive, CancellationToken cancellation)
     {
-        string? folder = parsed.GetValue(OutputTo);
+        (string? folder, string? report) = (parsed.GetValue(OutputTo), parsed.GetValue(ReportTo));
+        if (report is not null)
+            OutputFolder.ForFile(report);
         if (folder is not null)
             new OutputFolder(folder).Check();
 
@@ -110,13 +85,16 @@ internal static class SamplingCommands
             summary = await drive(client, display.Observer);
         if (folder is not null)
             RunCommands.WarnOfOtherChains(folder, await client.ExportAsync(summary.Run!.Name, folder, ExportFormat.Csv, cancellation));
+        if (report is not null)
+            await client.ReportAsync(summary.Run!.Name, report, cancellation);
         return parsed.Present(summary);
     }
 
     public static async Task<int> Detach(ParseResult parsed, Func<CatenaClient, RunObserver, Task<RunInfo>> submit)
     {
-        if (parsed.GetValue(OutputTo) is not null || parsed.GetValue(Strict))
-            throw new InvalidInputException("--output and --strict need the finished run, so with --detach give them to 'catena watch'");
+        if (parsed.GetValue(OutputTo) is not null || parsed.GetValue(ReportTo) is not null || parsed.GetValue(Strict))
+            throw new InvalidInputException(
+                "--output, --report and --strict need the finished run, so with --detach give them to 'catena watch'");
 
         await using CatenaClient client = parsed.OpenClient();
         RunInfo submitted;

@@ -16,7 +16,6 @@ internal static class ShardOptions
         new("--merge") { Description = "exact (the default), consensus, gaussian or semiparametric", HelpName = "NAME" };
 
     private static readonly Option<int?> Batch = Number<int>("--batch", "Rows for each stochastic gradient [default: automatic]");
-    private static readonly Option<double?> StepSize = Number<double>("--step-size", "For stochastic gradients [default: automatic]");
 
     private static readonly Option<bool> NoControlVariates =
         new("--no-control-variates") { Description = "Use plain minibatch gradients, without comparing them at the mode" };
@@ -24,11 +23,7 @@ internal static class ShardOptions
     private static readonly Option<bool> NoPreconditioning =
         new("--no-preconditioning") { Description = "Take stochastic-gradient steps of one scale in every direction" };
 
-    public static void AddTo(Command command)
-    {
-        foreach (Option option in (Option[])[Shards, Rows, Merge, Batch, StepSize, NoControlVariates, NoPreconditioning])
-            command.Add(option);
-    }
+    public static Option[] All { get; } = [Shards, Rows, Merge, Batch, NoControlVariates, NoPreconditioning];
 
     public static FitOptions Read(ParseResult parsed) => new()
     {
@@ -36,7 +31,6 @@ internal static class ShardOptions
         Rows = parsed.GetValue(Rows),
         Merge = parsed.GetValue(Merge),
         Batch = parsed.GetValue(Batch),
-        StepSize = parsed.GetValue(StepSize),
         ControlVariates = !parsed.GetValue(NoControlVariates),
         Preconditioning = !parsed.GetValue(NoPreconditioning),
     };

@@ -33,6 +33,9 @@ internal static class SharedOptions
 
     public static Option<bool> All { get; } = new("--all") { Description = "Show every variable, however many there are" };
 
+    public static Option<bool> Classic { get; } =
+        new("--classic") { Description = "Add Gelman-Rubin, Geweke and other older diagnostics, and R-hat and ESS as the chains grew" };
+
     public static Option<string[]> Data { get; } = new("--data")
     {
         Description = "Stan JSON, an R dump, or a table (CSV, TSV, whitespace-separated, Parquet); may be repeated",
@@ -64,8 +67,9 @@ internal static class SharedOptions
                 throw new InvalidInputException($"CATENA_SEGMENT_MS must be a whole number of milliseconds, not {Printable.Quote(text)}"),
         });
 
-    public static Model ReadModel(this ParseResult parsed) =>
-        Model.FromFile(parsed.GetRequiredValue(ModelFile), (parsed.GetValue(IncludePaths) ?? []).SelectMany(list => list.Split(',')));
+    public static Model ReadModel(this ParseResult parsed, string? file = null) =>
+        Model.FromFile(
+            file ?? parsed.GetRequiredValue(ModelFile), (parsed.GetValue(IncludePaths) ?? []).SelectMany(list => list.Split(',')));
 
     public static ModelData? ReadData(this ParseResult parsed, Option<string> option) =>
         parsed.GetValue(option) is { } file ? ModelData.FromFile(file) : null;

@@ -1,3 +1,4 @@
+using Catena.Client.Results;
 using Catena.Genetics.Studies;
 using static System.FormattableString;
 

@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Catena.Client;
+using Catena.Client.Results;
 using Catena.Grains.Jobs;
 
 namespace Catena.Cli.Output;
@@ -35,6 +36,7 @@ internal static partial class JsonReports
             json.WriteReal("ess_bulk", variable.EssBulk);
             json.WriteReal("ess_tail", variable.EssTail);
             json.WriteReal("rhat", variable.Rhat);
+            WriteFurtherDiagnostics(json, variable);
         });
         json.WriteObjects("sampler", summary.Sampler, chain =>
         {
@@ -47,6 +49,7 @@ internal static partial class JsonReports
         foreach ((string name, double value) in summary.Checks)
             json.WriteReal(name, value);
         json.WriteEndObject();
+        WriteStudies(json, summary);
         if (summary.Abc is { } abc)
             WriteAbc(json, abc, summary.Run!);
         json.WriteStartObject("timing");
@@ -84,6 +87,8 @@ internal static partial class JsonReports
         json.WriteBoolean("new_authority", isNewAuthority);
         json.WriteString("expires", expires.UtcDateTime);
     });
+
+    public static void Dashboard(string address) => Print(json => json.WriteString("address", address));
 
     public static void Deleted(string run) => Print(json => json.WriteString("deleted", run));
 

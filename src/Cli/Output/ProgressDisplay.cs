@@ -1,6 +1,7 @@
 using Catena.Client;
+using Catena.Client.Results;
 using static System.FormattableString;
-using static Catena.Cli.Output.Words;
+using static Catena.Client.Results.Words;
 
 namespace Catena.Cli.Output;
 
@@ -25,10 +26,6 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
         new() { Progress = Show, Loading = ShowLoading, Print = Say, Warning = warning => Say($"warning: {warning}") };
 
     public void Dispose() => write(Erase());
-
-    private static double Iterations(RunInfo run, ChainInfo chain) => chain.Warmup + (double)chain.Draws * run.Thin;
-
-    private static double Needed(RunInfo run) => run.Warmup + (double)run.TargetDraws * run.Thin;
 
     /// <summary>The embedded silo, which has port 0, goes without saying.</summary>
     private static string? Silo(ChainInfo chain) => chain.Silo?.EndsWith(":0", StringComparison.Ordinal) == false ? chain.Silo : null;
@@ -64,7 +61,7 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
     {
         if (first is null)
         {
-            string plan = AbcReports.HasOnlyTable(run) ? Invariant($"{run.Algorithm}, {run.Simulations!.Target:N0} simulations")
+            string plan = SummaryTables.HasOnlyTable(run) ? Invariant($"{run.Algorithm}, {run.Simulations!.Target:N0} simulations")
                 : Invariant($"{Count(run.Chains.Count, "chain")}, {run.Warmup} warm-up and {Count(run.TargetDraws, "draw")} each");
             Say(Invariant($"Run '{run.Name}': {plan}{RunReports.Split(run)}, seed {run.Seed}"));
             lastLineSeconds = 0;
@@ -79,20 +76,20 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
         }
 
         double seconds = clock.GetElapsedTime(began).TotalSeconds;
-        if (AbcReports.HasOnlyTable(run))
+        if (SummaryTables.HasOnlyTable(run))
         {
             (long done, long before) = (run.Simulations!.Done, first.Simulations!.Done);
             string rest = run.Stage is null ? Left(seconds * (run.Simulations.Target - done) / (done - before)) : $"; {run.Stage}";
-            ShowLine($"{AbcReports.Counts(run.Simulations)} after {Duration(seconds)}{rest}", seconds);
+            ShowLine($"{SummaryTables.Counts(run.Simulations)} after {Duration(seconds)}{rest}", seconds);
             return;
         }
 
         double[] left = [.. run.Chains.Select((chain, index) =>
-            SecondsLeft(index, Iterations(run, first.Chains[index]), Iterations(run, chain), Needed(run), seconds))];
-        double share = run.Chains.Average(chain => Iterations(run, chain)) / Needed(run);
+            SecondsLeft(index, run.IterationsOf(first.Chains[index]), run.IterationsOf(chain), run.Iterations, seconds))];
+        double share = run.Chains.Average(chain => run.IterationsOf(chain)) / run.Iterations;
 
         // A chain that is still waiting for a core has no pace of its own.
-        double gained = share - first.Chains.Average(chain => Iterations(run, chain)) / Needed(run);
+        double gained = share - first.Chains.Average(chain => run.IterationsOf(chain)) / run.Iterations;
         double allLeft = double.IsFinite(left.Max()) ? left.Max() : seconds * (1 - share) / gained;
         string overall = run.Stage is { } stage ? $"{Duration(seconds)} so far: {stage}" : Invariant(
             $"{Math.Floor(100 * share)}% after {Duration(seconds)}{Left(allLeft)}{RunReports.Rhat(run)}");
@@ -124,8 +121,8 @@ internal sealed class ProgressDisplay(Action<string> write, Func<(int Width, int
     private static string Bar(RunInfo run, int index, double secondsLeft)
     {
         ChainInfo chain = run.Chains[index];
-        int filled = (int)Math.Min(BarWidth, BarWidth * Iterations(run, chain) / Needed(run));
-        string phase = chain.Warmup < run.Warmup
+        int filled = (int)Math.Min(BarWidth, BarWidth * run.IterationsOf(chain) / run.Iterations);
+        string phase = chain.Warmup < run.WarmupOf(chain)
             ? Invariant($"warm-up {chain.Warmup}/{run.Warmup}")
             : Invariant($"draws {chain.Draws}/{run.TargetDraws}");
         string place = Silo(chain) is { } silo ? $" on {silo}" : "";

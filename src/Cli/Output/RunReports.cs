@@ -1,6 +1,7 @@
 using Catena.Client;
+using Catena.Client.Results;
 using static System.FormattableString;
-using static Catena.Cli.Output.Words;
+using static Catena.Client.Results.Words;
 
 namespace Catena.Cli.Output;
 
@@ -13,7 +14,7 @@ internal static class RunReports
             .. runs.Select(run => new[]
             {
                 run.Name, run.Status.Word(), Invariant($"{run.Created.ToLocalTime():yyyy-MM-dd HH:mm}"), Invariant($"{run.Chains.Count}"),
-                AbcReports.HasOnlyTable(run)
+                SummaryTables.HasOnlyTable(run)
                     ? Invariant($"{run.Simulations!.Done}/{run.Simulations.Target}")
                     : Invariant($"{run.Chains.Select(chain => chain.Draws).DefaultIfEmpty().Min()}/{run.TargetDraws}"),
                 Invariant($"{run.Seed}"),
@@ -25,35 +26,22 @@ internal static class RunReports
     [
         Invariant($"Run '{run.Name}', {run.Status.Word()}: {run.Algorithm}{Split(run)}, seed {run.Seed}{Rhat(run)}"),
         .. (run.Failure ?? run.Waiting ?? run.Stage)?.Split('\n') ?? [],
-        .. run.Simulations is { } counts ? [AbcReports.Counts(counts)] : Array.Empty<string>(),
-        .. AbcReports.HasOnlyTable(run) ? [] : Table(
+        .. run.Simulations is { } counts ? [SummaryTables.Counts(counts)] : Array.Empty<string>(),
+        .. SummaryTables.HasOnlyTable(run) ? [] : Table(
             [
                 ["chain", "warm-up", "draws", "silo"],
                 .. run.Chains.Select((chain, index) => new[]
                 {
-                    Invariant($"{index + 1}"), Invariant($"{chain.Warmup}/{run.Warmup}"), Invariant($"{chain.Draws}/{run.TargetDraws}"),
-                    chain.Silo ?? "-",
+                    Invariant($"{index + 1}"), Invariant($"{chain.Warmup}/{run.WarmupOf(chain)}"),
+                    Invariant($"{chain.Draws}/{run.TargetDraws}"), chain.Silo ?? "-",
                 }),
             ],
             textColumns: 1).Prepend(""),
-        .. run.Shards.Count == 0 ? [] : Table(
-            [
-                ["shard", "rows", "silo"],
-                .. run.Shards.Select((shard, index) => new[] { Invariant($"{index + 1}"), Invariant($"{shard.Rows}"), shard.Silo ?? "-" }),
-            ],
-            textColumns: 1).Prepend(""),
+        .. run.Shards.Count == 0 ? [] : Table(SummaryTables.Shards(run), textColumns: 1).Prepend(""),
     ];
 
-    public static IEnumerable<string> Nodes(IReadOnlyList<NodeInfo> nodes) => nodes.Count == 0 ? ["No silo has joined this store."] : Table(
-        [
-            ["silo", "status", "fingerprint", "threads", "load"],
-            .. nodes.Select(node => new[]
-            {
-                node.Address, node.Status.ToString().ToLowerInvariant(), node.Fingerprint,
-                Invariant($"{node.Threads}"), Invariant($"{node.Load}"),
-            }),
-        ],
-        textColumns: 3);
+    public static IEnumerable<string> Nodes(IReadOnlyList<NodeInfo> nodes) =>
+        nodes.Count == 0 ? ["No silo has joined this store."] : Table(SummaryTables.Nodes(nodes), textColumns: 3);
 
     /// <summary>A part of a line about a run; nothing unless its rows are split.</summary>
     public static string Split(RunInfo run) => run.Shards.Count == 0 ? ""

@@ -1,6 +1,7 @@
 using Catena.Client;
+using Catena.Client.Results;
 using static System.FormattableString;
-using static Catena.Cli.Output.Words;
+using static Catena.Client.Results.Words;
 
 namespace Catena.Cli.Output;
 
@@ -12,42 +13,39 @@ internal static class SummaryReport
 
     public static IEnumerable<string> Lines(Summary summary, bool all, int width)
     {
-        string size = AbcReports.Size(summary) ?? $"{Count(summary.Chains, "chain")} of {Count(summary.DrawsPerChain, "draw")}";
+        string size = (summary.Run is { } abc && SummaryTables.HasOnlyTable(abc) ? $"{abc.Algorithm}, " : "") + SummaryTables.Size(summary);
         List<string> lines =
             [summary.Run is { } run ? Invariant($"Run '{run.Name}', {run.Status.Word()}: {size}, seed {run.Seed}") : size, ""];
-        lines.AddRange(AbcReports.Models(summary));
-        if (summary.DrawsPerChain > 0 && summary.Variables.Count > 0)
+        void Add(string? title, string[][] rows) =>
+            lines.AddRange(rows.Length == 0 ? [] : [.. title is null ? [] : new[] { title }, .. Table(rows, 1), ""]);
+
+        Add(null, SummaryTables.Models(summary));
+        Add(null, SummaryTables.Samplers(summary));
+        Add(null, SummaryTables.Calibration(summary, all ? int.MaxValue : MostRows));
+        if (summary.DrawsPerChain > 0)
         {
             Estimate[] shown = all || summary.Variables.Count <= MostRows ? [.. summary.Variables] : Choose(summary.Variables);
-            lines.AddRange(Table(
-                [["variable", "mean", "sd", "mcse", "2.5%", "50%", "97.5%", "ess_bulk", "ess_tail", "rhat"], .. shown.Select(Row)], 1));
+            string? title = summary.Abc?.Models.Count > 1 ? $"Parameters of '{summary.Abc.Model}':"
+                : summary.Samplers.Count > 0 ? "The most precise fit:" : null;
+            Add(title, SummaryTables.Variables(shown));
             if (shown.Length < summary.Variables.Count)
             {
                 string share = Invariant($"{shown.Length} of {summary.Variables.Count} rows");
-                lines.AddRange(Wrap($"{share} are shown, the worst R-hat and ESS among them; --all or --json gives the rest.", "", width));
+                lines.InsertRange(lines.Count - 1,
+                    Wrap($"{share} are shown, the worst R-hat and ESS among them; --all or --json gives the rest.", "", width));
             }
 
-            lines.Add("");
+            Add(null, SummaryTables.Classic(shown));
+            Add(null, SummaryTables.Growth(summary));
         }
 
-        lines.AddRange(AbcReports.Validation(summary));
-        if (summary.Sampler.Any(chain => chain.Transitions > 0))
-        {
-            string divergences = Count(summary.Sampler.Sum(chain => chain.Divergences), "divergence");
-            string ebfmi = Fixed(summary.Sampler.Select(chain => chain.Ebfmi).Aggregate(double.MinNumber), 2);
-            long depthHits = summary.Sampler.Sum(chain => chain.MaxDepthHits);
-            lines.Add(Invariant($"Sampler: {divergences}, {depthHits} at maximum tree depth, least E-BFMI {ebfmi}."));
-        }
-
-        string[] checks =
-            [.. summary.Checks.Where(check => !double.IsNaN(check.Value)).Select(check => $"{check.Key} {Figure(check.Value)}")];
-        if (checks.Length > 0)
-            lines.AddRange(Wrap($"{string.Join(", ", checks)}.", "Checks: ", width));
+        Add("On simulated data (an error near 1 means that the statistics say little):", SummaryTables.Validation(summary));
+        if (SummaryTables.SamplerChecks(summary) is { } sampler)
+            lines.Add(sampler);
+        if (SummaryTables.Checks(summary) is { } checks)
+            lines.AddRange(Wrap(checks, "Checks: ", width));
         lines.AddRange(summary.Warnings.SelectMany(warning => Wrap(warning, "Warning: ", width)));
-        lines.Add(summary.Abc is not null ? AbcReports.Verdict(summary)
-            : !summary.Converged ? "Verdict: not converged. Do not rely on these figures yet."
-            : summary.Warnings.Count > 0 ? "Verdict: converged, but see the warnings."
-            : "Verdict: converged. The diagnostics found no problem.");
+        lines.Add(SummaryTables.Verdict(summary));
         return lines;
     }
 
@@ -70,16 +68,4 @@ internal static class SummaryReport
             chosen.UnionWith(group);
         return [.. variables.Where(chosen.Contains)];
     }
-
-    private static string Figure(double value) => Math.Abs(value) is >= 100 and < 1e9 ? Fixed(value, 0) : Invariant($"{value:G3}");
-
-    private static string[] Row(Estimate variable) =>
-    [
-        variable.Name.ReplaceLineEndings(" "),
-        .. new[] { variable.Mean, variable.Sd, variable.McseMean, variable.LowQuantile, variable.Median, variable.HighQuantile }
-            .Select(value => ToScale(value, variable.Sd)),
-        Fixed(variable.EssBulk, 0),
-        Fixed(variable.EssTail, 0),
-        Fixed(variable.Rhat, 3),
-    ];
 }

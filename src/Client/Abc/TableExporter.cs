@@ -32,6 +32,7 @@ internal static class TableExporter
         {
             ExportFormat.Csv => WriteCsv,
             ExportFormat.Parquet => WriteParquet,
+            ExportFormat.NetCdf => throw new InputException("a table of simulations can be exported as csv or parquet, and not as netcdf"),
             _ => throw new ArgumentOutOfRangeException(nameof(format)),
         };
         return folder.Write($"simulations.{format.ToString().ToLowerInvariant()}", stream => ComputePool.RunAlone(() =>
@@ -44,16 +45,12 @@ internal static class TableExporter
     private static string[] Header(AbcSettings settings) =>
         ["model", settings.Method == AbcMethod.Smc ? SmcOutcome : "outcome__", .. settings.Parameters, .. settings.Statistics];
 
-    /// <summary>A spreadsheet would run a cell that starts like a formula, so such a name gets the apostrophe that marks text.</summary>
-    private static string Quoted(string text) =>
-        $"\"{(text is ['=' or '+' or '-' or '@', ..] ? "'" : "")}{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
-
     private static void WriteCsv(StoredTable table, AbcSettings settings, Stream stream)
     {
         using StreamWriter file = new(stream, new UTF8Encoding(false), 1 << 16, leaveOpen: true);
-        string[] models = [.. table.Models.Select(Quoted)];
+        string[] models = [.. table.Models.Select(ColumnNames.Quoted)];
         char[] cell = new char[32];
-        file.Write(string.Join(',', Header(settings).Select(Quoted)) + '\n');
+        file.Write(string.Join(',', Header(settings).Select(ColumnNames.Quoted)) + '\n');
         table.ScanRows(0, table.Count, (_, row) =>
         {
             file.Write(models[(int)row[SimulationLayout.ModelColumn]]);

@@ -1,4 +1,5 @@
 using Catena.Client.Formats;
+using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
 using Catena.Modeling.Text;
 using Catena.Numerics.Mcmc;
@@ -24,6 +25,8 @@ internal static class Exporter
         string[] columns = run.ColumnNames;
         if (format == ExportFormat.Parquet)
             return [await folder.Write("draws.parquet", stream => WriteParquet(run, chains, columns, stream, cancellation))];
+        if (format == ExportFormat.NetCdf)
+            return [await folder.Write("draws.nc", stream => WriteNetCdf(run, stream, cancellation))];
         if (format != ExportFormat.Csv)
             throw new ArgumentOutOfRangeException(nameof(format));
 
@@ -45,13 +48,14 @@ internal static class Exporter
     {
         ChainState state = await run.ReadState(chain) ?? throw new InvalidDataException("the chain's checkpoint is missing");
         var nuts = state.Kernel as Nuts;
+        Job job = run.Job.Study is { } study ? study.JobOf(chain / study.ChainsInCell, run.Job) : run.Job;
         ChainProgress progress = run.Chains[chain];
         StanCsvHeader header = new(
-            run.Record.Name, chain + 1, run.Job.Seed, run.Job.Sampler, run.Job.Thin, progress.Draws, nuts?.StepSize ?? double.NaN,
+            run.Record.Name, chain + 1, job.Seed, job.Sampler, job.Thin, progress.Draws, nuts?.StepSize ?? double.NaN,
             nuts?.Metric)
         {
             HasCorrelations = hasCorrelations,
-            OtherAlgorithm = nuts is not null ? null : run.Job.HasSubPosteriors ? run.Job.Merge : run.Job.Algorithm,
+            OtherAlgorithm = nuts is not null && run.Job.Study is null ? null : job.HasSubPosteriors ? job.Merge : job.Algorithm,
         };
         StanCsvWriter writer = new(stream, header, columns);
         await foreach ((_, double[] rows) in Stretches(run, chain))
@@ -76,9 +80,24 @@ internal static class Exporter
         }
     }
 
-    private static async IAsyncEnumerable<(int FirstDraw, double[] Rows)> Stretches(RunView run, int chain)
+    /// <summary>An array's chains are all of one length, so those of an unfinished run are cut as a summary cuts them.</summary>
+    private static async Task WriteNetCdf(RunView run, Stream stream, CancellationToken cancellation)
     {
-        int step = Math.Max(1, ValuesInHand / run.Layout.Columns), draws = run.Chains[chain].Draws;
+        int[] lengths = Summaries.EqualLengths(run), chains = [.. Enumerable.Range(0, lengths.Length).Where(chain => lengths[chain] > 0)];
+        using NetCdfWriter writer = new(stream, run.Layout, chains, lengths.Max(), (await Tallies.Read(run, chains)).HasRejections);
+        foreach ((int place, int chain) in chains.Index())
+        {
+            await foreach ((int first, double[] rows) in Stretches(run, chain, lengths[chain]))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                writer.Write(place, first, rows);
+            }
+        }
+    }
+
+    private static async IAsyncEnumerable<(int FirstDraw, double[] Rows)> Stretches(RunView run, int chain, int? most = null)
+    {
+        int step = Math.Max(1, ValuesInHand / run.Layout.Columns), draws = most ?? run.Chains[chain].Draws;
         for (int first = 0; first < draws; first += step)
             yield return (first, await run.Draws.ReadRows(chain, first, Math.Min(step, draws - first)));
     }

@@ -5,6 +5,17 @@ namespace Catena.Client.Results;
 /// <summary>A folder that exported files go into. A file appears whole or not at all.</summary>
 internal sealed class OutputFolder(string path)
 {
+    /// <summary>The folder of a file that can be written, and its name there.</summary>
+    /// <exception cref="InvalidInputException">It cannot be.</exception>
+    public static (OutputFolder Folder, string Name) ForFile(string file)
+    {
+        if (Path.GetFileName(file).Length == 0 || Directory.Exists(file) || file.Contains('\0', StringComparison.Ordinal))
+            throw new InvalidInputException($"{Printable.Quote(file)} is not the name of a file; give one such as report.html");
+        OutputFolder folder = new(Path.GetDirectoryName(file) is [_, ..] parent ? parent : ".");
+        folder.Check();
+        return (folder, Path.GetFileName(file));
+    }
+
     /// <summary>Finds out whether files can be written there, and leaves no trace.</summary>
     /// <exception cref="InvalidInputException">They cannot.</exception>
     public void Check()

@@ -4,8 +4,10 @@ using Catena.Grains.Abc;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
 using Catena.Grains.Sharding;
+using Catena.Grains.Studies;
 using Catena.Modeling.Text;
 using Catena.Numerics.Diagnostics;
+using Catena.Numerics.Kernels;
 using Catena.Numerics.Mcmc;
 using Catena.Storage;
 using Catena.Storage.Cluster;
@@ -34,14 +36,15 @@ internal sealed class RunView
             Status = status,
             Failure = record.Failure,
             Created = record.Created,
-            Algorithm = Job.Algorithm,
+            Algorithm = Job.IsCalibration ? CalibrationWork.Algorithm : Job.Algorithm,
             Seed = Job.Seed,
             Warmup = Job.Sampler.Warmup,
             Thin = Job.Thin,
             TargetDraws = abc?.TargetDraws ?? record.Target.Draws,
             Simulations = abc?.Simulations,
             LiveRhat = RunningMoments.MaxRhat(
-                [.. Chains.Where(chain => abc is null && chain.Live.Length > 0).Select(chain => RunningMoments.Restore(chain.Live))]),
+                [.. Chains.Where(chain => abc is null && Job.Study is null && chain.Live.Length > 0)
+                    .Select(chain => RunningMoments.Restore(chain.Live))]),
             Chains = [.. shown.Select(chain => new ChainInfo(chain.Warmup, chain.Draws, PlaceOf(chain)))],
             Shards =
                 [.. Enumerable.Range(0, Job.Shards).Select(k => new ShardInfo(Job.Rows!.CountOf(k), PlaceOf(slots[Job.Slots.Place(k)])))],
@@ -50,7 +53,7 @@ internal sealed class RunView
             Stage = status != RunStatus.Running ? null
                 : abc is not null ? abc.Stage
                 : isUnmerged && shown.All(chain => chain.Draws >= record.Target.Draws) ? "merging, and checking against all the data"
-                : !Job.HasRounds || shown.Any(chain => chain.Warmup + chain.Draws > 0) ? null
+                : !Job.HasRounds || Job.Temperatures > 1 || shown.Any(chain => chain.Warmup + chain.Draws > 0) ? null
                 : Job.Stochastic is null ? "loading the shards" : "finding the mode and the step size",
         };
 
@@ -88,6 +91,8 @@ internal sealed class RunView
 
     public StoredDraws Draws => DrawsUpTo([.. Chains.Select(chain => chain.Draws)]);
 
+    public double ChainSeconds => Slots.Sum(chain => chain.WarmupSeconds + chain.SamplingSeconds);
+
     private int FirstChain => IsRaw ? Job.Slots.Raw : 0;
 
     public static async Task<RunView> Read(Backend backend, IRunStore store, RunRecord record)
@@ -120,6 +125,10 @@ internal sealed class RunView
     /// <summary>Null unless the run works in rounds, and has come so far.</summary>
     public async Task<Findings?> ReadFindings() =>
         findings ??= Job.HasRounds && Job.Abc is null ? Findings.Restore(await ReadFindingsState()) : null;
+
+    /// <summary>Null unless the run is tempered, and has begun.</summary>
+    public async Task<Ladder?> ReadLadder() =>
+        Job.Temperatures > 1 ? TemperingState.Restore((await Store.RequireCheckpoint(Record.Id, Job.Slots.Journal)).State)?.Ladder : null;
 
     /// <summary>The same view, except that for an ABC run its draws are the posterior, whose columns the analysis decides.</summary>
     public async Task<RunView> WithPosterior()

@@ -1,5 +1,6 @@
 using Catena.Client.Abc;
 using Catena.Client.Formats;
+using Catena.Client.Studies;
 using Catena.Grains.Abc;
 using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
@@ -8,6 +9,7 @@ using Catena.Grains.Sharding;
 using Catena.Modeling.Models;
 using Catena.Modeling.Text;
 using Catena.Numerics.Diagnostics;
+using Catena.Numerics.Kernels;
 using Catena.Numerics.Subsampling;
 using static System.FormattableString;
 
@@ -25,34 +27,40 @@ internal static class Summaries
     /// </summary>
     private const double LeastShare = 0.25;
 
-    public static async Task<Summary> OfRun(RunView run, ComputePool pool, CancellationToken cancellation)
+    /// <param name="run">As it stands.</param>
+    /// <param name="pool">Does the arithmetic.</param>
+    /// <param name="inDetail">Whether to add the classic diagnostics and the growth of R-hat and ESS, where the draws are chains.</param>
+    /// <param name="cancellation">Is heeded between variables.</param>
+    public static async Task<Summary> OfRun(RunView run, ComputePool pool, bool inDetail, CancellationToken cancellation)
     {
         run = await run.WithPosterior();
         if (run.Job.Abc is { Method: not AbcMethod.Mcmc })
             return await AbcSummaries.OfWeightedDraws(run, cancellation);
+        if (run.Job.Study is not null || run.Job.IsCalibration)
+            return await (run.Job.IsCalibration ? Calibration.Of(run, pool, cancellation) : SamplerComparison.Of(run, pool, cancellation));
 
-        int longest = run.Chains.Select(chain => chain.Draws).DefaultIfEmpty().Max();
-        int length = run.Chains.Select(chain => chain.Draws).Where(draws => draws >= LeastShare * longest).DefaultIfEmpty().Min();
-        int[] lengths = [.. run.Chains.Select(chain => chain.Draws >= length ? length : 0)];
-        int chains = lengths.Count(used => used > 0), first = run.Layout.Statistics.Count;
-
+        int[] lengths = EqualLengths(run);
+        int length = lengths.Max(), chains = lengths.Count(used => used > 0), first = run.Layout.Statistics.Count;
+        int superchains = chains == lengths.Length ? run.Job.Superchains : 0;
+        Growth? growth = inDetail && length > 0 ? new Growth(length) : null;
         VariableSummary[] figures = new VariableSummary[run.Layout.Columns - first];
         Array.Fill(figures, new VariableSummary());
         if (length > 0)
-            await ColumnSummaries.Visit(run.DrawsUpTo(lengths), first, pool, Keep, cancellation);
+            await ColumnSummaries.Visit(
+                run.DrawsUpTo(lengths), first, pool, (_, _) => new Surveyor(chains, length, superchains, growth), Keep, cancellation);
 
-        JudgedVariable[] variables = [.. run.Layout.Elements().Zip(figures, (element, summary) => new JudgedVariable(
-            element.Name, element.Variable.Kind == VariableKind.Parameter ? VariableRole.Parameter : VariableRole.Derived, summary))];
-        Tallies tallies = await Tallies.Read(run);
+        JudgedVariable[] variables = Named(run, figures);
+        Tallies tallies = await Tallies.Read(run, Enumerable.Range(0, lengths.Length));
+        int[] numbers = [.. Enumerable.Range(0, lengths.Length).Where(chain => lengths[chain] > 0)];
         Verdict verdict = length == 0
             ? new Verdict(false, [])
-            : Verdict.Judge(
-                new Evidence(variables, chains, length, tallies.Health) { Settings = run.Job.Abc is null ? run.Job.Sampler : null });
+            : Verdict.Judge(EvidenceOf(run.Job, variables, chains, length, tallies) with { Numbers = numbers });
         (Verdict own, IReadOnlyList<(string, double)> checks) = run.Job.Abc is not null
             ? await AbcSummaries.JudgeChains(run)
-            : OwnVerdict(run, length > 0 ? await run.ReadFindings() : null, tallies);
+            : length > 0 ? await OwnVerdict(run, tallies) : (new Verdict(true, []), []);
         string?[] warnings =
-            [Unfinished(run, chains, length), GoalMissed(run, figures), .. own.Warnings, .. verdict.Warnings, .. tallies.Warnings()];
+            [Unfinished(run, chains, length), GoalMissed(run, figures), run.Job.Kernel?.AdviceFor(tallies.Acceptance), .. own.Warnings,
+                .. verdict.Warnings, .. tallies.Warnings()];
         return new Summary
         {
             Run = run.Info,
@@ -62,35 +70,61 @@ internal static class Summaries
             Chains = chains,
             DrawsPerChain = length,
             Sampler = run.Job.HasSubPosteriors || run.Job.Stochastic is not null || run.Job.Abc is not null
+                || run.Job.Kernel is { Kind: not KernelKind.Hmc }
                 ? []
                 : [.. tallies.Health.Select(health => new SamplerDiagnostics(health))],
             Checks = checks.ToDictionary(),
+            Growth = [.. growth?.Prefixes.Select(prefix => new GrowthPoint(prefix)) ?? []],
             Abc = AbcSummaries.Of(run),
             CompileSeconds = run.Record.CompileSeconds,
-            ChainSeconds = run.Slots.Sum(chain => chain.WarmupSeconds + chain.SamplingSeconds),
+            ChainSeconds = run.ChainSeconds,
         };
 
-        bool Keep(int column, VariableSummary summary)
+        bool Keep(Surveyor surveyor, int column, double[] values)
         {
-            figures[column - first] = summary;
+            figures[column - first] = surveyor.Summarise(values);
             return true;
         }
     }
 
-    public static Summary OfFiles(IReadOnlyList<string> files, CancellationToken cancellation)
+    /// <summary>How many draws of each chain count: one number, or none.</summary>
+    public static int[] EqualLengths(RunView run)
+    {
+        int longest = run.Chains.Max(chain => chain.Draws);
+        int length = run.Chains.Select(chain => chain.Draws).Where(draws => draws >= LeastShare * longest).Min();
+        return [.. run.Chains.Select(chain => chain.Draws >= length ? length : 0)];
+    }
+
+    public static JudgedVariable[] Named(RunView run, VariableSummary[] figures) =>
+    [
+        .. run.Layout.Elements().Zip(figures, (element, summary) => new JudgedVariable(
+            element.Name, element.Variable.Kind == VariableKind.Parameter ? VariableRole.Parameter : VariableRole.Derived, summary)),
+    ];
+
+    public static Evidence EvidenceOf(Job job, JudgedVariable[] variables, int chains, int length, Tallies tallies) =>
+        new(variables, chains, length, tallies.Health)
+        {
+            Settings = job.Abc is not null ? null
+            : job.Kernel is { } kernel ? job.Sampler with { TargetAcceptance = kernel.AcceptanceFor(int.MaxValue) } : job.Sampler,
+            IsTempered = job.Temperatures > 1 ? true : job.HasRounds || job.Kernel is { Kind: KernelKind.Independence } ? null : false,
+        };
+
+    public static Summary OfFiles(IReadOnlyList<string> files, bool inDetail, CancellationToken cancellation)
     {
         ForeignDraws draws = files.Count > 0 ? ForeignDraws.Read(files) : throw new InputException("there is no file of draws to diagnose");
         var variables = new JudgedVariable[draws.Names.Count];
+        Growth? growth = inDetail ? new Growth(draws.DrawsPerChain) : null;
         Parallel.For(
             0,
             variables.Length,
             new ParallelOptions { CancellationToken = cancellation, MaxDegreeOfParallelism = Environment.ProcessorCount },
-            () => (Summariser: new Summariser(draws.Chains, draws.DrawsPerChain), Values: new double[draws.Chains * draws.DrawsPerChain]),
+            () => (Surveyor: new Surveyor(draws.Chains, draws.DrawsPerChain, 0, growth),
+                Values: new double[draws.Chains * draws.DrawsPerChain]),
             (index, _, scratch) =>
             {
                 draws.CopyVariable(index, scratch.Values);
                 variables[index] = new JudgedVariable(
-                    draws.Names[index], VariableRole.Unknown, scratch.Summariser.Summarise(scratch.Values));
+                    draws.Names[index], VariableRole.Unknown, scratch.Surveyor.Summarise(scratch.Values));
                 return scratch;
             },
             _ => { });
@@ -103,19 +137,26 @@ internal static class Summaries
             Variables = [.. variables.Select(variable => new Estimate(variable))],
             Chains = draws.Chains,
             DrawsPerChain = draws.DrawsPerChain,
+            Growth = [.. growth?.Prefixes.Select(prefix => new GrowthPoint(prefix)) ?? []],
             Sampler = draws.Health.All(health => health.Transitions == 0)
                 ? []
                 : [.. draws.Health.Select(health => new SamplerDiagnostics(health))],
         };
     }
 
-    /// <summary>What R-hat and ESS cannot see: a merge that is wrong, or the bias of steps that nothing corrects.</summary>
-    private static (Verdict Verdict, IReadOnlyList<(string, double)> Checks) OwnVerdict(RunView run, Findings? findings, Tallies tallies)
+    /// <summary>
+    /// What R-hat and ESS cannot see: a merge that is wrong, the bias of steps that nothing corrects, or heat that does not arrive.
+    /// </summary>
+    private static async Task<(Verdict Verdict, IReadOnlyList<(string, double)> Checks)> OwnVerdict(RunView run, Tallies tallies)
     {
+        (string, double)[] acceptance = run.Job.Kernel is null ? [] : [("acceptance", tallies.Acceptance)];
+        if (await run.ReadLadder() is { } ladder)
+            return (ladder.Judge(), [.. acceptance, .. ladder.Figures]);
+        Findings? findings = await run.ReadFindings();
         if (findings?.Check is { } check)
             return (check.Judge(run.IsRaw, findings.NameOf), check.Figures);
         if (findings?.Plan is not { } plan)
-            return (new Verdict(true, []), []);
+            return (new Verdict(true, []), acceptance);
         StochasticVerdict verdict = StochasticVerdict.Judge(plan, tallies.StochasticChains, findings.NameOf);
         return (new Verdict(verdict.IsTrustworthy, verdict.Warnings), verdict.Figures);
     }
@@ -148,46 +189,5 @@ internal static class Summaries
             : Invariant($"an R-hat of {Verdict.RhatLimit}");
         return Invariant($"Sampling stopped at the limit of {run.Record.Target.Draws} draws a chain (`--max-draws`) ")
             + $"before every variable had {missed}.";
-    }
-
-    /// <summary>What the chains' checkpoints have counted. They are read one at a time, since each holds a whole sampler.</summary>
-    private sealed class Tallies
-    {
-        private long rejections;
-        private string? firstRejection;
-        private bool hasMixedBuilds;
-
-        public List<ChainHealth> Health { get; } = [];
-
-        public List<StochasticChain> StochasticChains { get; } = [];
-
-        public static async Task<Tallies> Read(RunView run)
-        {
-            Tallies tallies = new();
-            for (int chain = 0; chain < run.Chains.Count; chain++)
-            {
-                ChainState? state = await run.ReadState(chain);
-                tallies.Health.Add(state?.Health ?? new ChainHealth(0, 0, 0, double.NaN));
-                if (state?.Kernel is StochasticChain stochastic)
-                    tallies.StochasticChains.Add(stochastic);
-                tallies.hasMixedBuilds |= state?.HasMixedBuilds == true;
-                tallies.rejections += state?.Rejections ?? 0;
-                tallies.firstRejection ??= state?.Rejections > 0 ? state.FirstRejection : null;
-            }
-
-            return tallies;
-        }
-
-        public IEnumerable<string> Warnings()
-        {
-            if (rejections > 0)
-            {
-                yield return Invariant($"The generated quantities were rejected, and are NaN, in {rejections} of the draws. ")
-                    + $"The first time:\n{firstRejection}";
-            }
-
-            if (hasMixedBuilds)
-                yield return MixedBuilds;
-        }
     }
 }

@@ -33,6 +33,7 @@ internal static class OptionChecks
         if (options.TargetAccept is not (> 0 and < 1))
             throw new InputException(Invariant($"the target acceptance rate must lie between 0 and 1, not {options.TargetAccept}"));
         RequireName(options.Name);
+        SamplerChecks.Check(options);
         CheckShards(options);
     }
 
@@ -59,12 +60,6 @@ internal static class OptionChecks
             throw new InputException(Invariant($"the step size must be a positive number, not {step}"));
 
         bool isStochastic = Algorithms.DynamicsOf(options.Algorithm) is not null;
-        string? stray = options.Batch is not null ? "--batch" : options.StepSize is not null ? "--step-size"
-            : !options.ControlVariates ? "--no-control-variates" : !options.Preconditioning ? "--no-preconditioning" : null;
-        if (!isStochastic && stray is not null)
-            throw new InputException($"{stray} is for stochastic gradients, such as --algorithm sgld, and not for {options.Algorithm}");
-        if (isStochastic && MetricOf(options) != MetricKind.Auto)
-            throw new InputException($"--metric is for nuts, and not for {options.Algorithm}");
         if (options.Merge is null || MergeWork.RuleOf(options.Merge) is null)
             return;
         if (isStochastic)

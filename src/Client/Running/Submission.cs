@@ -1,7 +1,9 @@
 using System.Text;
+using Catena.Client.Studies;
 using Catena.Grains.Jobs;
 using Catena.Grains.Work;
 using Catena.Modeling.Text;
+using Catena.Numerics.Kernels;
 using Catena.Numerics.Mcmc;
 using Catena.Storage.Runs;
 using static System.FormattableString;
@@ -18,10 +20,29 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
     /// <exception cref="InputException">An option is out of range.</exception>
     public static Submission Of(Model model, FitOptions options)
     {
+        Job job = options.Study is null ? JobOf(options) : StudyJobs.Of(options with { Seed = options.Seed ?? NewSeed() }, options.Study);
+        List<RunInput> inputs = [Input(Job.ModelRole, model.Source)];
+        if (options.Init is not null)
+            inputs.Add(Input(Job.InitRole, options.Init.Source));
+        if (options.Study?.Simulator is { } simulator)
+            inputs.Add(Input(Job.SimulatorRole, simulator.Source));
+        DrawTarget target = new(DrawsOf(options), job.Goal is not null);
+        NewRun run = new(Guid.NewGuid(), options.Name ?? NameAfter(model.Source.Name), job.ToJson(), job.Slots.Count, target, inputs)
+        {
+            Crew = new Crew(job.Fingerprint),
+        };
+        return new Submission(run, job, options.Name is not null);
+    }
+
+    public static int DrawsOf(FitOptions options) => Math.Min(options.Draws, options.MaxDraws ?? int.MaxValue);
+
+    /// <summary>The settings of one fit, whether or not it is part of a study.</summary>
+    /// <exception cref="InputException">An option is out of range.</exception>
+    public static Job JobOf(FitOptions options)
+    {
         OptionChecks.Check(options);
-        int draws = Math.Min(options.Draws, options.MaxDraws ?? int.MaxValue);
-        int most = options.MaxDraws ?? Math.Min(20 * Math.Max(1000, draws), OptionChecks.DrawLimit(options.Chains));
-        Job job = new()
+        int most = options.MaxDraws ?? Math.Min(20 * Math.Max(1000, options.Draws), OptionChecks.DrawLimit(options.Chains));
+        return new Job
         {
             Algorithm = options.Algorithm,
             Seed = options.Seed ?? NewSeed(),
@@ -38,17 +59,21 @@ internal sealed record Submission(NewRun Run, Job Job, bool IsNamed)
                 ControlVariates = options.ControlVariates,
                 Preconditioning = options.Preconditioning,
             },
+            Kernel = KernelSettings.KindNamed(options.Algorithm) is not { } kind ? null : new KernelSettings(kind, options.Warmup)
+            {
+                TargetAcceptance = options.GivenTargetAccept,
+                StepSize = options.StepSize,
+                Steps = options.Steps ?? KernelSettings.DefaultSteps,
+                Jitter = options.Jitter ?? 1,
+                Metric = OptionChecks.MetricOf(options),
+                UsesLaplace = options.Covariance == "laplace",
+                Blocks = options.Blocks,
+            },
+            StartsAtMode = options.Start == "mode",
+            Superchains = options.Superchains ?? 0,
+            Temperatures = options.Temperatures,
             Fingerprint = Fingerprint.Current,
         };
-        RunInput program = Input(Job.ModelRole, model.Source);
-        NewRun run = new(
-            Guid.NewGuid(), options.Name
-                ?? NameAfter(model.Source.Name), job.ToJson(), job.Slots.Count, new DrawTarget(draws, job.Goal is not null),
-            options.Init is null ? [program] : [program, Input(Job.InitRole, options.Init.Source)])
-        {
-            Crew = new Crew(job.Fingerprint),
-        };
-        return new Submission(run, job, options.Name is not null);
     }
 
     /// <summary>Small enough to be typed again, and for R to read from an export.</summary>

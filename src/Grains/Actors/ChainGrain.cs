@@ -27,6 +27,7 @@ internal sealed class ChainGrain(
     private Task<ChainReport>? segment;
     private IChainWork? work;
     private PrintBuffer? output;
+    private TaskRunner? tasks;
 
     private Guid Run => GrainKeys.RunOf(this);
 
@@ -44,8 +45,12 @@ internal sealed class ChainGrain(
         return await current with { Printed = printed.Take() };
     }
 
+    public Task<TaskReply> Compute(byte[] task) => (tasks ??= new TaskRunner(Run, store, catalog, pool, local)).Compute(task);
+
     public async Task Stop()
     {
+        tasks?.Dispose();
+        tasks = null;
         (CancellationTokenSource stopped, Task? last) = (stopping, segment);
         (stopping, segment, work, output) = (new CancellationTokenSource(), null, null, null);
         await stopped.CancelAsync();
@@ -55,7 +60,12 @@ internal sealed class ChainGrain(
 
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => stopping.CancelAsync();
 
-    public void Dispose() => stopping.Dispose();
+    public void Dispose()
+    {
+        tasks?.Dispose();
+        tasks = null;
+        stopping.Dispose();
+    }
 
     private static ChainReport Stored(ChainProgress progress) =>
         new(SegmentOutcome.Stored) { Warmup = progress.Warmup, Draws = progress.Draws };

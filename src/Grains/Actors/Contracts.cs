@@ -29,6 +29,12 @@ internal interface IChainGrain : IGrainWithStringKey
     [Alias("advance-toward")]
     Task<ChainReport> AdvanceToward(int draws);
 
+    /// <summary>
+    /// Begins a task of a round unless it is under way, and returns its answer, or after a few seconds. It stores nothing.
+    /// </summary>
+    [Alias("compute")]
+    Task<TaskReply> Compute(byte[] task);
+
     /// <summary>Drops the segment under way, and lets go of the model.</summary>
     [Alias("stop")]
     Task Stop();
@@ -106,4 +112,18 @@ internal sealed record ChainReport([property: Id(0)] SegmentOutcome Outcome)
     /// <summary>Lines from the model since the last report.</summary>
     [Id(4)]
     public string[] Printed { get; init; } = [];
+}
+
+[GenerateSerializer, Immutable, Alias("catena.task-reply")]
+internal sealed record TaskReply([property: Id(0)] SegmentOutcome Outcome)
+{
+    [Id(1)]
+    public byte[] Answer { get; init; } = [];
+
+    /// <summary>How long it took to compute.</summary>
+    [Id(2)]
+    public double Seconds { get; init; }
+
+    [Id(3)]
+    public string? Failure { get; init; }
 }

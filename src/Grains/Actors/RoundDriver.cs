@@ -22,6 +22,7 @@ internal sealed class RoundDriver(
     private readonly PrintBuffer output = new("");
     private CancellationToken cancellation;
     private ShardDriver? shards;
+    private TaskDriver? tasks;
 
     /// <summary>Whether anything has been committed under this driver.</summary>
     public bool HasAdvanced { get; private set; }
@@ -38,7 +39,8 @@ internal sealed class RoundDriver(
         Task<bool> working = ComputePool.RunAlone(() =>
         {
             using ShardDriver driver = new(grains, store, catalog, crew, run, job.Slots, token);
-            shards = driver;
+            using TaskDriver? scatterer = work is IScatterWork scatters ? new(grains, crew, run, job.Slots.Count, scatters, token) : null;
+            (shards, tasks) = (driver, scatterer);
             try
             {
                 driver.Place();
@@ -56,9 +58,11 @@ internal sealed class RoundDriver(
         return await working;
     }
 
-    public Task StopAll() => shards?.StopAll() ?? Task.CompletedTask;
+    public Task StopAll() => Task.WhenAll(shards?.StopAll() ?? Task.CompletedTask, tasks?.StopAll() ?? Task.CompletedTask);
 
     public IReadOnlyList<ShardReply> Ask(ShardQuery query) => shards!.Ask(query);
+
+    public IReadOnlyList<byte[]> Scatter(IReadOnlyList<byte[]> tasks, Action meanwhile) => this.tasks!.Ask(tasks, meanwhile);
 
     public void Advance(int first, int count, Func<int, int> draws)
     {

@@ -21,8 +21,18 @@ internal static class ColumnSummaries
     /// <param name="receive">Takes a column's number and its summary.</param>
     /// <param name="cancellation">Is heeded between columns.</param>
     /// <returns>Whether <paramref name="receive"/> accepted every column.</returns>
-    public static async Task<bool> Visit(
-        StoredDraws draws, int first, ComputePool pool, Func<int, VariableSummary, bool> receive, CancellationToken cancellation)
+    public static Task<bool> Visit(
+        StoredDraws draws, int first, ComputePool pool, Func<int, VariableSummary, bool> receive, CancellationToken cancellation) =>
+        Visit(draws, first, pool, (chains, length) => new Summariser(chains, length), (summariser, column, values) =>
+            receive(column, summariser.Summarise(values)), cancellation);
+
+    /// <summary>
+    /// The same for other work on whole columns. Each thread has a workspace, made from the number of chains and their length.
+    /// </summary>
+    public static async Task<bool> Visit<TWorkspace>(
+        StoredDraws draws, int first, ComputePool pool, Func<int, int, TWorkspace> newWorkspace, Func<TWorkspace, int, double[], bool> work,
+        CancellationToken cancellation)
+        where TWorkspace : class
     {
         int chains = Math.Max(1, draws.Lengths.Count(length => length > 0)), length = draws.Lengths.Max();
         int total = Math.Max(1, chains * length);
@@ -37,23 +47,23 @@ internal static class ColumnSummaries
         bool accepted = true;
         await Task.WhenAll(Enumerable.Range(0, threads).Select(async _ =>
         {
-            Summariser? summariser = null;
+            TWorkspace? workspace = null;
             while (accepted && Interlocked.Increment(ref nextBatch) * width is var start && start < draws.Columns)
             {
                 int from = Math.Max(start, first);
                 double[][] columns = await draws.ReadColumns(from, Math.Min(start + width, draws.Columns) - from);
-                if (!await pool.Run(() => Summarise(summariser ??= new Summariser(chains, length), from, columns), cancellation))
+                if (!await pool.Run(() => Summarise(workspace ??= newWorkspace(chains, length), from, columns), cancellation))
                     accepted = false;
             }
         }));
         return accepted;
 
-        bool Summarise(Summariser summariser, int from, double[][] columns)
+        bool Summarise(TWorkspace workspace, int from, double[][] columns)
         {
             for (int i = 0; i < columns.Length; i++)
             {
                 cancellation.ThrowIfCancellationRequested();
-                if (!receive(from + i, summariser.Summarise(columns[i])))
+                if (!work(workspace, from + i, columns[i]))
                     return false;
             }
 

@@ -18,6 +18,8 @@ internal static class Fingerprint
 
     public static string Current { get; } = $"{Build()}-{Arithmetic()}";
 
+    public static string Version => typeof(Fingerprint).Assembly.GetName().Version!.ToString(3);
+
     /// <summary>In words, how a silo's fingerprint differs from a run's.</summary>
     public static string Difference(string run, string silo) =>
         (run.AsSpan(0, run.LastIndexOf('-') + 1).SequenceEqual(silo.AsSpan(0, silo.LastIndexOf('-') + 1))

@@ -11,7 +11,9 @@ internal readonly record struct Slots(int Chains, int Shards, bool HasRounds, bo
     /// <summary>Its state is the run's <see cref="Sharding.Findings"/>, or its <see cref="Abc.AbcFindings"/>.</summary>
     public int Findings => Chains;
 
-    /// <summary>Its state is the run's <see cref="Sharding.Journal"/>, or the population of ABC-SMC.</summary>
+    /// <summary>
+    /// Its state is the run's <see cref="Sharding.Journal"/>, or the population of ABC-SMC, or the hot levels of tempering.
+    /// </summary>
     public int Journal => Chains + 1;
 
     /// <summary>The first of the chains that hold a merge as it was before correction.</summary>

@@ -12,6 +12,9 @@ namespace Catena.Grains.Sampling;
 /// <summary>Gathers one chain's draws over one segment, and makes of them what is committed.</summary>
 internal sealed class ChainRecorder : IDisposable
 {
+    /// <summary>No kernel has more figures for an iteration.</summary>
+    public const int MaxStatistics = 16;
+
     /// <summary>A segment also ends when it holds this many values, which bounds its memory.</summary>
     private const int ValuesInSegment = 2 << 20;
 
@@ -27,7 +30,7 @@ internal sealed class ChainRecorder : IDisposable
     private readonly Job job;
     private readonly KeptColumns kept;
     private readonly RunningMoments live;
-    private readonly double[] rows, draw;
+    private readonly double[] rows, draw, statistics = new double[MaxStatistics];
     private readonly List<DrawBlock> blocks = [];
     private readonly int room, drawsInBlock, company;
     private double warmupSeconds;
@@ -75,8 +78,10 @@ internal sealed class ChainRecorder : IDisposable
         }
 
         State.Tally();
-        if ((kernel.Iteration - job.Sampler.Warmup) % job.Thin == 0)
-            kernel.WriteStatistics(Add(evaluator, kernel.Position, kernel.Iteration));
+        if ((kernel.Iteration - job.Sampler.Warmup) % job.Thin != 0)
+            return;
+        kernel.WriteStatistics(statistics);
+        statistics.AsSpan(0, kept.Layout.Statistics.Count).CopyTo(Add(evaluator, kernel.Position, kernel.Iteration));
     }
 
     /// <summary>Adds a draw, and returns the place for its statistics.</summary>

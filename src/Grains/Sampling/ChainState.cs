@@ -1,4 +1,5 @@
 using Catena.Numerics.Diagnostics;
+using Catena.Numerics.Kernels;
 using Catena.Numerics.Mcmc;
 using Catena.Numerics.Subsampling;
 
@@ -12,7 +13,7 @@ namespace Catena.Grains.Sampling;
 internal sealed class ChainState(IKernel? kernel)
 {
     // The first number of the bytes.
-    private const int NutsFormat = 1, StochasticFormat = 2, NoKernelFormat = 3;
+    private const int NutsFormat = 1, StochasticFormat = 2, NoKernelFormat = 3, MetropolisFormat = 4;
 
     private long transitions;
     private long divergences;
@@ -21,6 +22,8 @@ internal sealed class ChainState(IKernel? kernel)
     private double meanEnergy;
     private double energySquares;
     private double jumpSquares;
+    private long proposals;
+    private double acceptances;
 
     public IKernel? Kernel => kernel;
 
@@ -31,6 +34,12 @@ internal sealed class ChainState(IKernel? kernel)
 
     /// <summary>Whether any segment ran under another fingerprint than the job's.</summary>
     public bool HasMixedBuilds { get; set; }
+
+    /// <summary>How often the density has been asked for, warm-up included. Only independent chains count.</summary>
+    public long Evaluations { get; set; }
+
+    /// <summary>The mean probability of acceptance of a Metropolis-Hastings kernel; otherwise NaN.</summary>
+    public double Acceptance => acceptances / proposals;
 
     public ChainHealth Health => new(transitions, divergences, depthHits, jumpSquares / energySquares);
 
@@ -50,10 +59,11 @@ internal sealed class ChainState(IKernel? kernel)
             {
                 (NutsFormat, byte[] saved) => Nuts.Restore(saved),
                 (StochasticFormat, byte[] saved) when plan is not null => StochasticChain.Restore(saved, plan),
+                (MetropolisFormat, byte[] saved) => MetropolisKernel.Restore(saved),
                 (NoKernelFormat, _) => null,
                 _ => throw new InvalidDataException("the chain's checkpoint is damaged or was written by a newer version"),
             };
-            return new ChainState(kernel)
+            ChainState state = new(kernel)
             {
                 transitions = reader.ReadInt64(),
                 divergences = reader.ReadInt64(),
@@ -66,6 +76,11 @@ internal sealed class ChainState(IKernel? kernel)
                 FirstRejection = reader.ReadString(),
                 HasMixedBuilds = reader.ReadBoolean(),
             };
+
+            // Earlier checkpoints end here.
+            if (reader.BaseStream.Position < bytes.Length)
+                (state.Evaluations, state.proposals, state.acceptances) = (reader.ReadInt64(), reader.ReadInt64(), reader.ReadDouble());
+            return state;
         }
         catch (EndOfStreamException error)
         {
@@ -76,16 +91,12 @@ internal sealed class ChainState(IKernel? kernel)
     /// <summary>Counts the iteration that the kernel has just finished.</summary>
     public void Tally()
     {
-        if (kernel is not Nuts { Statistics: var last } nuts)
-            return;
-        divergences += last.Divergent ? 1 : 0;
-        depthHits += last.TreeDepth >= nuts.Settings.MaxDepth ? 1 : 0;
-        if (transitions++ > 0)
-            jumpSquares += (last.Energy - lastEnergy) * (last.Energy - lastEnergy);
-        double deviation = last.Energy - meanEnergy;
-        meanEnergy += deviation / transitions;
-        energySquares += deviation * (last.Energy - meanEnergy);
-        lastEnergy = last.Energy;
+        if (kernel is Nuts { Statistics: var last } nuts)
+            Tally(last.Divergent, last.TreeDepth >= nuts.Settings.MaxDepth, last.Energy);
+        if (kernel is Hamiltonian { Settings.Kind: KernelKind.Hmc } hmc)
+            Tally(hmc.IsDivergent, false, hmc.Energy);
+        if (kernel is MetropolisKernel metropolis)
+            (proposals, acceptances) = (proposals + 1, acceptances + metropolis.Acceptance);
     }
 
     public void TallyRejection(string? reason)
@@ -98,7 +109,9 @@ internal sealed class ChainState(IKernel? kernel)
     {
         using MemoryStream bytes = new();
         using BinaryWriter writer = new(bytes);
-        writer.Write(kernel is null ? NoKernelFormat : kernel is Nuts ? NutsFormat : StochasticFormat);
+        writer.Write(kernel is null ? NoKernelFormat : kernel is Nuts ? NutsFormat : kernel is MetropolisKernel
+            ? MetropolisFormat
+            : StochasticFormat);
         writer.WriteCounted(kernel?.Save() ?? []);
         writer.Write(transitions);
         writer.Write(divergences);
@@ -107,6 +120,21 @@ internal sealed class ChainState(IKernel? kernel)
         writer.Write(Rejections);
         writer.Write(FirstRejection);
         writer.Write(HasMixedBuilds);
+        writer.Write(Evaluations);
+        writer.Write(proposals);
+        writer.Write(acceptances);
         return bytes.ToArray();
+    }
+
+    private void Tally(bool isDivergent, bool isAtMaxDepth, double energy)
+    {
+        divergences += isDivergent ? 1 : 0;
+        depthHits += isAtMaxDepth ? 1 : 0;
+        if (transitions++ > 0)
+            jumpSquares += (energy - lastEnergy) * (energy - lastEnergy);
+        double deviation = energy - meanEnergy;
+        meanEnergy += deviation / transitions;
+        energySquares += deviation * (energy - meanEnergy);
+        lastEnergy = energy;
     }
 }

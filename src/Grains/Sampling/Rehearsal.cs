@@ -26,7 +26,7 @@ internal sealed class Rehearsal : ILogDensity
         double[] draws = new double[Iterations];
         for (int i = 0; i < Iterations; i++)
         {
-            NutsWork.Step(kernel, density, CancellationToken.None);
+            ChainWork.Step(kernel, density, CancellationToken.None);
             draws[i] = kernel.Position[0];
         }
 

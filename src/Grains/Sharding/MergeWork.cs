@@ -1,4 +1,5 @@
 using Catena.Grains.Actors;
+using Catena.Grains.Compute;
 using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
 using Catena.Grains.Work;
@@ -7,6 +8,8 @@ using Catena.Modeling.Text;
 using Catena.Numerics.Diagnostics;
 using Catena.Numerics.Mcmc;
 using Catena.Numerics.Merging;
+using Catena.Numerics.Randomness;
+using Catena.Storage.Draws;
 using Catena.Storage.Runs;
 using static System.FormattableString;
 
@@ -63,7 +66,7 @@ internal sealed class MergeWork : SamplerWork, IRoundWork, IShardChains
     };
 
     public IChainWork On(Shard shard) =>
-        new NutsWork(Job with { Keep = [] }, new BoundModel(new SubPosterior(shard, Model, Job.Shards), bound.Initial, []));
+        new ChainWork(Job with { Keep = [] }, new BoundModel(new SubPosterior(shard, Model, Job.Shards), bound.Initial, []));
 
     public void Reach(int draws, IRounds rounds, PrintBuffer output, CancellationToken cancellation)
     {
@@ -108,6 +111,30 @@ internal sealed class MergeWork : SamplerWork, IRoundWork, IShardChains
                 from = rounds.Commit([(from, recorder.Finish(clock))])[0];
             }
         }
+    }
+
+    /// <summary>A few thousand of a shard's draws of some variables, on their declared scales. It blocks.</summary>
+    public double[][] SubPosteriorDraws(RunInputs inputs, int shard, int draws, string[] names, CancellationToken cancellation)
+    {
+        int skipped = NutsStatistics.Names.Count, width = skipped + Model.Dimension, each = Math.Min(draws, 4000 / Job.Chains + 1);
+        StoredDraws stored = new(inputs.Store!, inputs.Run, width, [.. Enumerable.Repeat(each, Job.Chains)], Job.Slots.SubChain(shard, 0));
+        double[] rows = new double[each * Job.Chains * width];
+        stored.ReadInterleaved(0, each, rows).Block(cancellation);
+
+        List<string> all = [.. Model.Variables.SelectMany(variable => variable.Elements())];
+        int[] columns = [.. names.Select(name => all.IndexOf(name))];
+        double[][] values = [.. names.Select(_ => new double[each * Job.Chains])];
+        double[] draw = new double[all.Count];
+        Rng rng = Rng.ForStream(Job.Seed, StreamPurpose.Sampler, shard);
+        using IModelEvaluator evaluator = Model.CreateEvaluator(null, cancellation);
+        for (int i = 0; i < each * Job.Chains; i++)
+        {
+            evaluator.WriteDraw(rows.AsSpan(i * width + skipped, Model.Dimension), ref rng, draw);
+            for (int j = 0; j < columns.Length; j++)
+                values[j][i] = draw[columns[j]];
+        }
+
+        return values;
     }
 
     private static (Checkpoint, Segment) Emptied(Checkpoint chain) =>

@@ -3,6 +3,7 @@ using Catena.Grains.Jobs;
 using Catena.Grains.Sampling;
 using Catena.Grains.Sharding;
 using Catena.Grains.Simulators;
+using Catena.Grains.Studies;
 using Catena.Modeling;
 using Catena.Modeling.Data;
 using Catena.Modeling.Models;
@@ -27,7 +28,12 @@ internal static class Algorithms
     private static readonly Dictionary<string, Func<Job, BoundModel, IWork>> Known = new()
     {
         ["nuts"] = (job, model) =>
-            job.Shards == 0 ? new NutsWork(job, model) : job.HasSubPosteriors ? new MergeWork(job, model) : new ExactWork(job, model),
+            job.Shards == 0 ? Chains(job, model) : job.HasSubPosteriors ? new MergeWork(job, model) : new ExactWork(job, model),
+        ["hmc"] = Chains,
+        ["mala"] = Chains,
+        ["metropolis"] = Chains,
+        ["componentwise"] = Chains,
+        ["independence"] = Chains,
         ["sgld"] = Stochastic,
         ["sghmc"] = Stochastic,
         ["sgnht"] = Stochastic,
@@ -49,6 +55,8 @@ internal static class Algorithms
         Job job = inputs.Job;
         if (job.Abc is not null)
             return new AbcWork(inputs, programs, cancellation);
+        if (job.IsCalibration)
+            return new CalibrationWork(inputs, print, cancellation);
 
         StanProgram program = inputs.ParseProgram();
         DataSet values = inputs.ParseValues();
@@ -58,8 +66,12 @@ internal static class Algorithms
 
         using IRowReader? rows = job.Rows is null ? null : inputs.OpenRows(0, cancellation);
         IModel model = program.Bind(rows is null ? values : values.With(rows), job.Seed, print, cancellation);
-        return Find(job.Algorithm)(job, new BoundModel(model, initial, program.Warnings));
+        BoundModel bound = new(model, initial, program.Warnings);
+        return job.Study is null ? Find(job.Algorithm)(job, bound) : new StudyWork(job, bound);
     }
+
+    private static IWork Chains(Job job, BoundModel model) =>
+        job.Temperatures > 1 ? new TemperingWork(job, model) : new ChainWork(job, model);
 
     private static StochasticWork Stochastic(Job job, BoundModel model) => new(job, model);
 }

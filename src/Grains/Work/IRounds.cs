@@ -19,6 +19,11 @@ internal interface IRounds
     /// <summary>Every shard's answer, in shard order.</summary>
     IReadOnlyList<ShardReply> Ask(ShardQuery query);
 
+    /// <summary>
+    /// Has chain grains answer the tasks of an <see cref="IScatterWork"/>, while this thread does <paramref name="meanwhile"/>.
+    /// </summary>
+    IReadOnlyList<byte[]> Scatter(IReadOnlyList<byte[]> tasks, Action meanwhile);
+
     /// <summary>Has chain grains take consecutive chains each to its number of draws. A shard's chains run beside it.</summary>
     void Advance(int first, int count, Func<int, int> draws);
 

@@ -45,3 +45,16 @@ internal interface IShardChains
 {
     IChainWork On(Shard shard);
 }
+
+/// <summary>Work in rounds that also scatters tasks: see <see cref="IRounds.Scatter"/>.</summary>
+internal interface IScatterWork
+{
+    /// <summary>For one thread at a time.</summary>
+    ITaskWorker NewWorker(CancellationToken cancellation);
+}
+
+internal interface ITaskWorker : IDisposable
+{
+    /// <summary>The answer must depend on the task alone, since one that is lost is asked again elsewhere.</summary>
+    byte[] Answer(byte[] task);
+}

@@ -22,6 +22,9 @@ internal sealed record RunInputs(Guid Run, Job Job, IReadOnlyList<RunInput> File
     public StanProgram ParseProgram() =>
         StanProgram.Parse(Texts(Job.ModelRole).FirstOrDefault() ?? throw new StoreException("the run's model is missing from the store"));
 
+    public SourceText Simulator =>
+        Texts(Job.SimulatorRole).FirstOrDefault() ?? throw new StoreException("the run's simulator is missing from the store");
+
     /// <summary>The data, rows aside.</summary>
     public DataSet ParseValues() => Texts(Job.DataRole) is { Length: > 0 } texts ? DataFile.Parse(texts) : DataSet.Empty;
 

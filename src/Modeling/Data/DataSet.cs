@@ -39,6 +39,28 @@ internal sealed class DataSet(string name, IReadOnlyDictionary<string, DataValue
         return new DataSet($"{string.Join(", ", given[..^1].Select(set => set.Name))} and {given[^1].Name}", all);
     }
 
+    /// <summary>The variables of a draw, whose elements are first index fastest. Tuples and complex numbers are left out.</summary>
+    public static DataSet OfDraw(string name, IEnumerable<Models.ModelVariable> variables, double[] draw)
+    {
+        Dictionary<string, DataValue> values = [];
+        int start = 0;
+        foreach (Models.ModelVariable variable in variables)
+        {
+            IEnumerable<int> columns = [start];
+            foreach ((int size, int step) in variable.Shape.Zip(variable.Leaves(start).First().Steps))
+                columns = columns.SelectMany(first => Enumerable.Range(0, size).Select(i => first + i * step));
+            if (variable.Parts.Count == 0)
+                values[variable.Name] = new DataValue(variable.Shape, [.. columns.Select(column => draw[column])], null);
+            start += variable.Length;
+        }
+
+        return new DataSet(name, values);
+    }
+
+    /// <summary>These values, with another set's in place of any of the same names.</summary>
+    public DataSet Overridden(DataSet other) =>
+        new(values.Count == 0 ? other.Name : $"{Name} and {other.Name}", other.values.UnionBy(values, pair => pair.Key).ToDictionary());
+
     public static InputException GivenTwice(string variable, string first, string second) =>
         new($"{Printable.Quote(variable)} is given twice, in {Printable.Of(first)} and in {Printable.Of(second)}; remove one of them");
 

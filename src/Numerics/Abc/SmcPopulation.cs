@@ -20,10 +20,13 @@ namespace Catena.Numerics.Abc;
 /// <param name="targetDistance">The tolerance to stop at; null to go on until only exact matches are left.</param>
 internal sealed class SmcPopulation(int particles, int[] freeColumns, double? targetDistance)
 {
+    /// <summary>The simulations from the prior, in multiples of the particles.</summary>
+    public const int FirstGeneration = 4;
+
     private const int Version = 1;
 
     // In multiples of the particles.
-    private const int FirstGeneration = 4, LeastGeneration = 2, MostKept = 8;
+    private const int LeastGeneration = 2, MostKept = 8;
 
     /// <summary>
     /// Later generations add one part in so many to the table, which bounds both their number and the budget left unused.

@@ -24,4 +24,10 @@ internal sealed record Evidence(IReadOnlyList<JudgedVariable> Variables, int Cha
 {
     /// <summary>The settings of a Catena run, so that advice can name flags and better values. Null for draws made elsewhere.</summary>
     public Mcmc.NutsSettings? Settings { get; init; }
+
+    /// <summary>Whether the run is tempered; null if it cannot be.</summary>
+    public bool? IsTempered { get; init; }
+
+    /// <summary>The number of each chain, from zero, if some were left out.</summary>
+    public IReadOnlyList<int>? Numbers { get; init; }
 }

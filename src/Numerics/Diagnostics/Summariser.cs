@@ -37,6 +37,9 @@ internal sealed class Summariser
         scores = new NormalScores(distances.Length);
     }
 
+    /// <summary>How many groups of consecutive chains share a start; zero for none.</summary>
+    public int Superchains { get; init; }
+
     /// <param name="draws">All of the first chain, then all of the second, and so on.</param>
     public VariableSummary Summarise(ReadOnlySpan<double> draws)
     {
@@ -61,7 +64,9 @@ internal sealed class Summariser
             HpdHigh = hpdHigh,
             NonFiniteDraws = infinite,
             IsConstant = infinite == 0 && range <= 16 * Precision * Math.Abs(sorted[0]),
-            HasConstantChain = HasConstantChain(draws),
+            HasConstantChain = length > 1 && HasConstantChain(draws),
+            StuckChains = range > 0 ? ChainPatterns.Stuck(draws, length) : [],
+            Nested = Superchains > 0 && infinite == 0 && range > 0 ? NestedRhat.Of(draws, length, Superchains) : null,
         };
 
         double meanEss = double.NaN;
@@ -75,6 +80,8 @@ internal sealed class Summariser
 
             (double essBulk, double rhat, double essFolded) = RankDiagnostics(split, summary.Median);
             summary = summary with { EssBulk = essBulk, Rhat = rhat, EssFolded = essFolded };
+            if (rhat > Verdict.FarApartRhat)
+                summary = summary with { Modes = ChainPatterns.Modes(draws, length) };
         }
 
         if (infinite > 0)

@@ -49,6 +49,18 @@ internal sealed record VariableSummary
     /// <summary>Whether some chain holds exactly one value from start to end.</summary>
     public bool HasConstantChain { get; init; }
 
+    /// <summary>The chains, from zero, that hold one value for a long stretch.</summary>
+    public int[] StuckChains { get; init; } = [];
+
+    /// <summary>Where the chains sit, if they sit apart.</summary>
+    public Mode[] Modes { get; init; } = [];
+
+    /// <summary>Null unless the chains are in superchains.</summary>
+    public NestedRhat? Nested { get; init; }
+
+    /// <summary>Null unless they were asked for.</summary>
+    public ClassicFigures? Classic { get; init; }
+
     /// <summary>
     /// The lesser of the bulk and tail sizes that are defined. A variable with few values, such as an indicator, has no tail size.
     /// </summary>

@@ -11,8 +11,12 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
     public const double RhatLimit = 1.01;
     public const int EssPerChain = 100;
 
+    /// <summary>Above this, more draws are unlikely to be the cure.</summary>
+    public const double FarApartRhat = 1.1;
+
     private const int MinDrawsPerChain = 6;
-    private const int NamesShown = 3;
+    private const int NamesShown = 3, ChainsShown = 8;
+    private const int NestedEss = 4 * EssPerChain;
 
     // Among many variables, a few pass the R-hat limit by chance alone.
     private const double ChanceShare = 0.05;
@@ -31,13 +35,68 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
     {
         var advice = new Advice(evidence.Settings);
         JudgedVariable[] varying = [.. evidence.Variables.Where(variable => !variable.Summary.IsConstant)];
-        Finding?[] mixing = evidence.DrawsPerChain < MinDrawsPerChain
+        Finding?[] mixing = Array.Exists(varying, variable => variable.Summary.Nested is not null)
+            ? [Modes(evidence, varying), RememberedStarts(varying, advice), FewChains(varying, advice)]
+            : evidence.DrawsPerChain < MinDrawsPerChain
             ? [new(true, $"Convergence cannot be judged from {Plural(evidence.DrawsPerChain, "draw")} a chain. {advice.MoreDraws}")]
-            : [Stuck(evidence, advice), Disagreement(evidence, varying, advice), FewEffectiveDraws(evidence, varying, advice),
-                HeavyTails(evidence, varying, advice)];
+            : [StuckChains(evidence, varying, advice) ?? Stuck(evidence, advice), Modes(evidence, varying)
+                ?? Disagreement(evidence, varying, advice),
+                FewEffectiveDraws(evidence, varying, advice), HeavyTails(evidence, varying, advice)];
         Finding?[] all = [Divergences(evidence, advice), .. mixing, SlowEnergy(evidence), NonFinite(evidence), DepthHits(evidence, advice)];
         Finding[] findings = [.. all.OfType<Finding>().OrderByDescending(finding => finding.IsGrave)];
         return new Verdict(!findings.Any(finding => finding.IsGrave), [.. findings.Select(finding => finding.Text)]);
+    }
+
+    /// <summary>A count or an indicator may well repeat, so where roles are unknown only other variables tell.</summary>
+    private static Finding? StuckChains(Evidence evidence, JudgedVariable[] varying, Advice advice)
+    {
+        JudgedVariable[] stuck = [.. varying.Where(v => v.Summary.StuckChains.Length > 0
+            && (v.Role == VariableRole.Parameter || (v.Role == VariableRole.Unknown && !double.IsInteger(2 * v.Summary.Median))))];
+        int[] chains = [.. stuck.SelectMany(variable => variable.Summary.StuckChains).Distinct().Order()];
+        return chains.Length == 0
+            ? null
+            : new(true, $"{Capital(Chains(evidence, chains))} got stuck: {Names(stuck)} never moved there for a "
+            + "quarter of the draws or more, so the draws do not describe the posterior. Look for a density that is flat, undefined or "
+            + $"extremely narrow where the chain stands, as in the neck of a funnel. {advice.Restart}");
+    }
+
+    private static Finding? Modes(Evidence evidence, JudgedVariable[] varying)
+    {
+        JudgedVariable[] split = [.. varying.Where(v => v.Summary.Modes.Length > 0).OrderByDescending(v => v.Summary.Rhat)];
+        if (split.Length == 0)
+            return null;
+        JudgedVariable shown = split.MaxBy(variable => variable.Role != VariableRole.Derived)!;
+        Mode[] modes = shown.Summary.Modes;
+        string places = Listed([.. modes.Select(mode => Invariant($"near {mode.Centre:G3} in {Chains(evidence, mode.Chains)}"))], "; ");
+        string cure = evidence.IsTempered switch
+        {
+            false => "fit again with `--temperatures 8`, which lets chains cross between modes and weighs them",
+            true => "fit again with more `--temperatures`",
+            _ => "use a sampler that crosses between modes, such as parallel tempering",
+        };
+        return new(true, $"The chains disagree because they sit in {modes.Length} different modes: {shown.Name} is {places}. "
+            + Invariant($"R-hat is above {RhatLimit} for {Names(split, RhatOf)}. The number of chains in a mode is not its weight. ")
+            + $"If the modes are one solution with its labels switched, order the parameters; otherwise {cure}.");
+    }
+
+    private static Finding? RememberedStarts(JudgedVariable[] varying, Advice advice)
+    {
+        JudgedVariable[] high = [.. varying
+            .Where(v => v.Summary.Nested is { Value: > RhatLimit } nested && nested.Chance < FalseAlarmRate / varying.Length)
+            .OrderByDescending(v => v.Summary.Nested!.Value)];
+        return high.Length == 0
+            ? null
+            : new(true, Invariant($"The chains still depend on where they started: nested R-hat is above {RhatLimit}, ")
+            + $"by more than chance explains, for {Names(high, summary => Invariant($"{summary.Nested!.Value:F3}"))}. {advice.FarApart}");
+    }
+
+    private static Finding? FewChains(JudgedVariable[] varying, Advice advice)
+    {
+        JudgedVariable[] low = [.. varying.Where(v => v.Summary.Nested?.Ess < NestedEss).OrderBy(v => v.Summary.Nested!.Ess)];
+        return low.Length == 0
+            ? null
+            : new(true, Invariant($"Too few effective draws: the chains' means are worth fewer than {NestedEss} for ")
+            + $"{Names(low, summary => Invariant($"{Math.Floor(summary.Nested!.Ess)}"))}. {advice.MoreDraws}");
     }
 
     private static Finding? Stuck(Evidence evidence, Advice advice)
@@ -62,9 +121,9 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         if (high.Length == 0 || (high.Length <= ChanceShare * varying.Length && AreWithinChance(high, varying.Length, evidence)))
             return null;
         string subject = evidence.Chains == 1 ? "The two halves of the chain" : "The chains";
-        string names = Names(high, summary => double.IsFinite(summary.Rhat) ? Invariant($"{summary.Rhat:F3}") : "infinite");
+        string names = Names(high, RhatOf);
         return new(true, Invariant($"{subject} disagree: R-hat is above {RhatLimit} for {names}. ")
-            + (high[0].Summary.Rhat > 1.1 ? advice.FarApart : advice.MoreDraws));
+            + (high[0].Summary.Rhat > FarApartRhat ? advice.FarApart : advice.MoreDraws));
     }
 
     /// <summary>
@@ -126,14 +185,15 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
             + "Look for an overflow, an argument out of range or an element that is never assigned.");
     }
 
+    /// <summary>A few are harmless, unless the chains also move slowly in energy: that is a funnel, whose neck they miss.</summary>
     private static Finding? Divergences(Evidence evidence, Advice advice)
     {
         (long count, double share, string words) = Tally(evidence, chain => chain.Divergences);
         if (count == 0)
             return null;
-        return share > GraveDivergenceShare
-            ? new(true, $"{words} were divergent: the sampler cannot enter part of the posterior, so estimates may be biased and more "
-                + $"draws will not help. {advice.SmallerSteps} If that fails, reparameterise; "
+        return share > GraveDivergenceShare || evidence.Health.Any(chain => chain.Ebfmi < LowEbfmi)
+            ? new(true, $"{words} {(count == 1 ? "was" : "were")} divergent: the sampler cannot enter part of the posterior, so "
+                + $"estimates may be biased and more draws will not help. {advice.SmallerSteps} If that fails, reparameterise; "
                 + "a hierarchical model often needs its non-centred form.")
             : new(false, $"{words} {(count == 1 ? "was" : "were")} divergent. So few seldom shift the estimates, but the tails may be "
                 + $"under-explored. {advice.SmallerSteps}");
@@ -157,7 +217,7 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         return new(least < GraveEbfmi, Invariant(
             $"E-BFMI is below {LowEbfmi} in {Plural(low.Length, "chain")} ({least:F3} in chain {worst + 1}): ")
             + "the sampler moves slowly between the centre and the tails. Reparameterise heavy-tailed or hierarchical parts of the model, "
-            + "or give their scales tighter priors.");
+            + "as in the non-centred form, or give their scales tighter priors.");
     }
 
     private static (long Count, double Share, string Words) Tally(Evidence evidence, Func<ChainHealth, long> counted)
@@ -169,13 +229,21 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
 
     private static string Plural(int count, string noun) => Invariant($"{count} {noun}{(count == 1 ? "" : "s")}");
 
+    private static string RhatOf(VariableSummary summary) => double.IsFinite(summary.Rhat) ? Invariant($"{summary.Rhat:F3}") : "infinite";
+
+    private static string Capital(string text) => char.ToUpperInvariant(text[0]) + text[1..];
+
+    private static string Chains(Evidence evidence, int[] chains) => (chains.Length == 1 ? "chain " : "chains ")
+        + Listed([.. chains.Select(chain => Invariant($"{(evidence.Numbers?[chain] ?? chain) + 1}"))], ", ", ChainsShown);
+
+    private static string Names(JudgedVariable[] variables, Func<VariableSummary, string>? figure = null) =>
+        Listed([.. variables.Select((v, i) => figure is null || i >= NamesShown ? v.Name : $"{v.Name} ({figure(v.Summary)})")]);
+
     /// <summary>"a (1.2), b (1.1), c (1.1) and 7 more".</summary>
-    private static string Names(JudgedVariable[] variables, Func<VariableSummary, string>? figure = null)
+    private static string Listed(string[] items, string separator = ", ", int most = NamesShown)
     {
-        List<string> parts = [.. variables.Take(NamesShown).Select(v => figure is null ? v.Name : $"{v.Name} ({figure(v.Summary)})")];
-        if (variables.Length > NamesShown)
-            parts.Add(Invariant($"{variables.Length - NamesShown} more"));
-        return parts.Count == 1 ? parts[0] : $"{string.Join(", ", parts[..^1])} and {parts[^1]}";
+        string[] parts = items.Length > most ? [.. items[..most], Invariant($"{items.Length - most} more")] : items;
+        return parts.Length == 1 ? parts[0] : $"{string.Join(separator, parts[..^1])}{(separator == ", " ? "" : ";")} and {parts[^1]}";
     }
 
     private sealed record Finding(bool IsGrave, string Text);

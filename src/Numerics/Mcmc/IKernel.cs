@@ -23,6 +23,9 @@ internal interface IKernel
     /// <summary>Where the caller puts the gradient at <see cref="Query"/> before it calls <see cref="Tell"/>.</summary>
     Span<double> QueryGradient { get; }
 
+    /// <summary>False if the caller may leave <see cref="QueryGradient"/> as it is.</summary>
+    bool NeedsGradient => true;
+
     /// <summary>Starts an iteration. True asks for a density; false means that the iteration is finished.</summary>
     bool Begin();
 
@@ -35,6 +38,13 @@ internal interface IKernel
     /// <summary>The whole state, settings included, as versioned little-endian bytes.</summary>
     /// <exception cref="InvalidOperationException">An iteration is under way, as it is after the density threw.</exception>
     byte[] Save();
+}
+
+/// <summary>A kernel that tempering can hand another point, or another density, between two iterations.</summary>
+internal interface IMovableKernel : IKernel
+{
+    /// <summary>The next iteration, which must come before the next <see cref="IKernel.Save"/>, first asks for the density there.</summary>
+    void MoveTo(ReadOnlySpan<double> position);
 }
 
 internal static class Kernel

@@ -13,7 +13,7 @@ namespace Catena.Numerics.Mcmc;
 /// if (chain.Iteration > settings.Warmup) Keep(chain.Position, chain.Statistics);
 /// bytes = chain.Save();
 /// </code></example>
-internal sealed class Nuts : IKernel
+internal sealed class Nuts : IMovableKernel
 {
     /// <summary>Format 1 has a diagonal metric and the plain leapfrog step. It is still read.</summary>
     private const int FormatVersion = 2;
@@ -32,6 +32,7 @@ internal sealed class Nuts : IKernel
     private readonly Trajectory trajectory;
     private readonly StepSizeSearch search;
     private Waiting waiting;
+    private bool hasMoved;
 
     /// <param name="settings">Fixed for the life of the chain.</param>
     /// <param name="start">A point with a finite density and gradient, as from <see cref="StartingPoint"/>.</param>
@@ -62,6 +63,7 @@ internal sealed class Nuts : IKernel
     {
         Nothing,
         ForStart,
+        ForMove,
         ForScout,
         ForApproach,
         ForSearch,
@@ -116,13 +118,21 @@ internal sealed class Nuts : IKernel
 
     public void WriteStatistics(Span<double> statistics) => Statistics.CopyTo(statistics);
 
+    public void MoveTo(ReadOnlySpan<double> position)
+    {
+        position.CopyTo(current.Position.Values);
+        hasMoved = Iteration > 0;
+    }
+
     public bool Begin()
     {
         RequireIdle();
-        if (Iteration == 0)
+        if (Iteration == 0 || hasMoved)
             head.Position.CopyFrom(current.Position);
         Scouting? scouting = warmup?.Scouting;
-        if (Iteration == 0 || scouting?.Moves(Iteration, current, Metric) == true)
+        if (hasMoved)
+            waiting = Waiting.ForMove;
+        else if (Iteration == 0 || scouting?.Moves(Iteration, current, Metric) == true)
             waiting = Waiting.ForStart;
         else if (scouting?.Begin(Iteration, current, ref rng) == true)
             waiting = Waiting.ForScout;
@@ -138,6 +148,7 @@ internal sealed class Nuts : IKernel
         Waiting.ForSearch => search.Tell(logDensity, ref rng) || EndSearch(),
         Waiting.ForApproach => approach.Tell(logDensity) || EndApproach(),
         Waiting.ForStart => Start(logDensity),
+        Waiting.ForMove => Arrive(logDensity),
         Waiting.ForScout => warmup!.Scouting!.Tell(logDensity, ref rng) || BeginTransition(),
         _ => throw new InvalidOperationException("The chain has not asked for a density."),
     };
@@ -201,6 +212,13 @@ internal sealed class Nuts : IKernel
         current.CopyFrom(head);
         waiting = Waiting.ForApproach;
         return (Settings.Warmup > 0 && approach.Begin()) || EndApproach();
+    }
+
+    private bool Arrive(double logDensity)
+    {
+        (head.LogDensity, hasMoved) = (logDensity, false);
+        current.CopyFrom(head);
+        return BeginTransition();
     }
 
     private bool EndApproach()

@@ -17,6 +17,8 @@ internal enum StreamPurpose
     Simulation = 10,
     AbcProposal = 11,
     AbcAnalysis = 12,
+    Tempering = 13,
+    Calibration = 14,
 }
 
 /// <summary>

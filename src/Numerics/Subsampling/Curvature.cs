@@ -60,6 +60,15 @@ internal sealed class Curvature
 
     public void Save(BinaryWriter writer) => writer.WriteDoubles(dense is null ? diagonal : dense.Lower);
 
+    /// <summary>An element of a dense L Lᵀ.</summary>
+    public double Element(int i, int j)
+    {
+        double sum = 0;
+        for (int k = 0; k <= Math.Min(i, j); k++)
+            sum += dense!.Lower[i + k * Dimension] * dense.Lower[j + k * Dimension];
+        return sum;
+    }
+
     /// <summary>A gradient becomes that with respect to the whitened coordinates.</summary>
     public void Whiten(Span<double> gradient)
     {
@@ -90,13 +99,13 @@ internal sealed class Curvature
     /// they settle, so neither the scales of the coordinates nor their correlations cost accuracy.
     /// </summary>
     /// <returns>The curvature, and whether it is that of a peak, needing no repair.</returns>
-    public (Curvature Curvature, bool IsPeak) Measure(Subsample rows, double[] position)
+    public (Curvature Curvature, bool IsPeak) Measure(Func<IEnumerable<double[]>, IEnumerable<Site>> at, double[] position)
     {
-        Site centre = rows.At(position);
+        Site centre = at([position]).First();
         Curvature current = this;
         for (int pass = 0; pass < MaxPasses && centre.IsFinite; pass++)
         {
-            (Curvature next, bool isDefinite) = current.Rescaled(current.Differences(rows, centre));
+            (Curvature next, bool isDefinite) = current.Rescaled(current.Differences(at, centre));
             if (!next.Sds.Concat(next.ConditionalSds).All(double.IsNormal))
                 break;
             if (next.diagonal.Zip(current.diagonal, (a, b) => Math.Max(a / b, b / a)).All(ratio => ratio < SettledWithin))
@@ -148,10 +157,10 @@ internal sealed class Curvature
     }
 
     /// <summary>The columns of the whitened negative Hessian. One whose both sides are rejected is zero.</summary>
-    private IEnumerable<double[]> Differences(Subsample rows, Site centre)
+    private IEnumerable<double[]> Differences(Func<IEnumerable<double[]>, IEnumerable<Site>> at, Site centre)
     {
-        return rows.At(Enumerable.Range(0, Dimension).Select(i => Beside(i, Nudge))).Select((site, i) =>
-            Column(site, Nudge) ?? Column(rows.At(Beside(i, -Nudge)), -Nudge) ?? new double[Dimension]);
+        return at(Enumerable.Range(0, Dimension).Select(i => Beside(i, Nudge))).Select((site, i) =>
+            Column(site, Nudge) ?? Column(at([Beside(i, -Nudge)]).First(), -Nudge) ?? new double[Dimension]);
 
         double[] Beside(int axis, double nudge) => centre.Position.Plus(nudge, Vectors.Axis(Dimension, axis, 1).After(Colour));
 

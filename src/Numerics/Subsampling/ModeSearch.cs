@@ -135,7 +135,7 @@ internal static class ModeSearch
         Curvature curvature = Curvature.Identity(site.Position.Length);
         for (int round = 0; ; round++)
         {
-            (curvature, bool isPeak) = curvature.Measure(rows, site.Position);
+            (curvature, bool isPeak) = curvature.Measure(rows.At, site.Position);
             double distance = Distance(site, curvature);
             Site next = round == MaxRounds || distance <= 10 * CheapTolerance
                 ? site
@@ -163,11 +163,11 @@ internal static class ModeSearch
         for (int round = 0; round < ExactRounds && !rough.IsSmoothed && site.IsFinite; round++)
         {
             site = new Lbfgs(all.At, curvature.Solve).Climb(site, DearTolerance, DearEvaluations);
-            (curvature, bool isPeak) = curvature.Measure(rows, site.Position);
+            (curvature, bool isPeak) = curvature.Measure(rows.At, site.Position);
             while (!rows.IsExact && !Represents(rows, site, curvature, signs))
             {
                 rows = rows.Larger;
-                (curvature, isPeak) = curvature.Measure(rows, site.Position);
+                (curvature, isPeak) = curvature.Measure(rows.At, site.Position);
             }
 
             if (isPeak && Distance(site, curvature) <= 2 * DearTolerance)

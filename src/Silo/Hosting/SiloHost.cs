@@ -53,8 +53,9 @@ internal sealed class SiloHost
         await using Telemetry? telemetry = Telemetry.FromEnvironment(settings);
         using Ports ports = new();
         ports.Hold(settings);
-        using HealthEndpoint? health = settings.HealthPort is { } port
-            ? new HealthEndpoint(Ports.Listen(new IPEndPoint(settings.Address, port), "--health-port"), () => current is { IsReady: true })
+        using WebServer? health = settings.HealthPort is { } port
+            ? HealthEndpoint.Serve(
+                Ports.Listen(new IPEndPoint(settings.Address, port), "--health-port"), () => current is { IsReady: true })
             : null;
 
         // A stop ends the opening, but not the store's patience: a commit that gave up during the drain would look like a failed chain.

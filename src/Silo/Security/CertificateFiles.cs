@@ -24,6 +24,13 @@ internal sealed record CertificateFiles(string Folder, string Name)
 
     public static CertificateFiles Of(string folder, Role role) => new(folder, role == Role.Silo ? "silo" : "client");
 
+    /// <summary>Windows does no TLS with a key that came straight from PEM.</summary>
+    public static X509Certificate2 Paired(string certificate, string key)
+    {
+        using X509Certificate2 pair = X509Certificate2.CreateFromPem(certificate, key);
+        return OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(pair.Export(X509ContentType.Pkcs12), null) : new(pair);
+    }
+
     public X509Certificate2 Read()
     {
         try
@@ -41,9 +48,7 @@ internal sealed record CertificateFiles(string Folder, string Name)
         using X509Certificate2 bare = Read();
         try
         {
-            // Windows does no TLS with a key that came straight from PEM.
-            using X509Certificate2 pair = X509Certificate2.CreateFromPem(bare.ExportCertificatePem(), Text(Key));
-            return OperatingSystem.IsWindows() ? X509CertificateLoader.LoadPkcs12(pair.Export(X509ContentType.Pkcs12), null) : new(pair);
+            return Paired(bare.ExportCertificatePem(), Text(Key));
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {

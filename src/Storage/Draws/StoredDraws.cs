@@ -26,6 +26,15 @@ internal sealed class StoredDraws(IRunStore store, Guid run, int columns, IReadO
         return result;
     }
 
+    /// <summary>Some columns of one chain, from a draw on.</summary>
+    public async Task<double[][]> ReadEnds(int chain, int first, int count, int firstDraw)
+    {
+        double[][] result = [.. Enumerable.Range(0, count).Select(_ => new double[lengths[chain] - firstDraw])];
+        await Read(first, count, chain, firstDraw, lengths[chain], (_, column, draw, values) =>
+            values.CopyTo(result[column - first].AsSpan(draw - firstDraw)));
+        return result;
+    }
+
     /// <summary>Some draws of one chain with all their columns, one draw after another.</summary>
     public async Task<double[]> ReadRows(int chain, int firstDraw, int count)
     {

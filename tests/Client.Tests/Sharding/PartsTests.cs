@@ -165,6 +165,8 @@ public sealed class PartsTests
 
         public IReadOnlyList<ShardReply> Ask(ShardQuery query) => throw new NotSupportedException();
 
+        public IReadOnlyList<byte[]> Scatter(IReadOnlyList<byte[]> tasks, Action meanwhile) => throw new NotSupportedException();
+
         public void Advance(int first, int count, Func<int, int> draws) => throw new NotSupportedException();
 
         public void ForEach(int count, Action<int> body) => throw new NotSupportedException();

@@ -58,7 +58,7 @@ public class StochasticPlanTests
             (gradient[0], gradient[1]) = (-x[0] + 3 * x[1], -x[1] + 3 * x[0]);
             return 0.5 * Lanes.Dot(x, gradient);
         });
-        (Curvature curvature, bool isPeak) = Curvature.Identity(2).Measure(Subsample.First(saddle, default), [0, 0]);
+        (Curvature curvature, bool isPeak) = Curvature.Identity(2).Measure(Subsample.First(saddle, default).At, [0, 0]);
         Assert.False(isPeak);
         Assert.All(curvature.Sds, sd => Assert.InRange(sd, 0.1, 10));
     }

@@ -1,8 +1,7 @@
 using System.Globalization;
-using Catena.Client;
 using static System.FormattableString;
 
-namespace Catena.Cli.Output;
+namespace Catena.Client.Results;
 
 /// <summary>How numbers, times and tables are written for people.</summary>
 internal static class Words
