@@ -105,7 +105,7 @@ internal static class Summaries
         new(variables, chains, length, tallies.Health)
         {
             Settings = job.Abc is not null ? null
-            : job.Kernel is { } kernel ? job.Sampler with { TargetAcceptance = kernel.AcceptanceFor(int.MaxValue) } : job.Sampler,
+                : job.Kernel is { } kernel ? job.Sampler with { TargetAcceptance = kernel.AcceptanceFor(int.MaxValue) } : job.Sampler,
             IsTempered = job.Temperatures > 1 ? true : job.HasRounds || job.Kernel is { Kind: KernelKind.Independence } ? null : false,
         };
 

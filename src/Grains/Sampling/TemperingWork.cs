@@ -59,7 +59,7 @@ internal sealed class TemperingWork(Job job, BoundModel bound) : KernelWork(job,
 
     private void Round(
         TemperingState hot, ChainRecorder[] recorders, IRounds rounds, IModelEvaluator evaluator, SegmentClock clock,
-            CancellationToken cancellation)
+        CancellationToken cancellation)
     {
         long iteration = recorders[0].State.Kernel!.Iteration;
         double[][] densities = new double[Job.Temperatures][];

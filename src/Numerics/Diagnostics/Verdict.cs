@@ -36,7 +36,8 @@ internal sealed record Verdict(bool Converged, IReadOnlyList<string> Warnings)
         var advice = new Advice(evidence.Settings);
         JudgedVariable[] varying = [.. evidence.Variables.Where(variable => !variable.Summary.IsConstant)];
         Finding?[] mixing = Array.Exists(varying, variable => variable.Summary.Nested is not null)
-            ? [Modes(evidence, varying), RememberedStarts(varying, advice), FewChains(varying, advice)]
+            ? [StuckChains(evidence, varying, advice), Modes(evidence, varying), RememberedStarts(varying, advice),
+                FewChains(varying, advice)]
             : evidence.DrawsPerChain < MinDrawsPerChain
             ? [new(true, $"Convergence cannot be judged from {Plural(evidence.DrawsPerChain, "draw")} a chain. {advice.MoreDraws}")]
             : [StuckChains(evidence, varying, advice) ?? Stuck(evidence, advice), Modes(evidence, varying)

@@ -116,13 +116,16 @@ public sealed class ManyChainTests
         for (int i = 0; i < 1000; i++)
             (apart[1000 + i], apart[3000 + i]) = (apart[1000 + i] + 20, apart[3000 + i] + 20);
         Assert.StartsWith("Chain 3 got stuck: x never moved", Warnings(sticking)[0]);
+        Assert.StartsWith("Chain 3 got stuck", Warnings(sticking, superchains: 2)[0]);
         Assert.Matches(
             "2 different modes: x is near \\S+ in chains 1 and 3; and near (19.9|20|20.1) in chains 2 and 4", Warnings(apart)[0]);
         Assert.DoesNotContain(Warnings(ReferenceDraws.Make("plain", 4, 1000, 0.9999)), warning => warning.Contains("different modes"));
 
-        static IReadOnlyList<string> Warnings(double[] draws) => Verdict.Judge(
-            new Evidence([new JudgedVariable("x", VariableRole.Parameter, new Summariser(4, 1000).Summarise(draws))], 4, 1000, []))
-                .Warnings;
+        static IReadOnlyList<string> Warnings(double[] draws, int superchains = 0)
+        {
+            VariableSummary summary = new Summariser(4, 1000) { Superchains = superchains }.Summarise(draws);
+            return Verdict.Judge(new Evidence([new JudgedVariable("x", VariableRole.Parameter, summary)], 4, 1000, [])).Warnings;
+        }
     }
 
     /// <summary>
